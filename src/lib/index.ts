@@ -20,9 +20,9 @@ export type {Context, ProviderCall, ProviderMiddleware} from "./provider/context
 export type {RegisterOptions} from "./provider/options.ts";
 export type {Registration, Source} from "./provider/registration.ts";
 
-export {BaseHub} from "./protocol/base-hub.ts";
-export {BaseLink} from "./protocol/base-link.ts";
-export type {Health} from "./protocol/brokers/health.ts";
+export {BaseHub} from "./transport/base-hub.ts";
+export {BaseLink} from "./transport/base-link.ts";
+export type {Health} from "./transport/brokers/health.ts";
 export type {
   Log,
   LogBatch,
@@ -31,13 +31,13 @@ export type {
   LogRecord,
   LogTopic,
   StoredRecord,
-} from "./protocol/brokers/log.ts";
+} from "./transport/brokers/log.ts";
 export {RpcError} from "./protocol/errors.ts";
 export type {Issue, RpcErrorCode} from "./protocol/errors.ts";
 export type {Frame, Meta} from "./protocol/frames.ts";
 export type {Emitter, Emitters, Hub, Link, LinkState, Listener, Peer, PeerChange, Receiver} from "./protocol/link.ts";
-export type {Logger} from "./protocol/logger.ts";
-export type {CallInfo, Middleware, Outcome} from "./protocol/middleware.ts";
-export {tapFrames} from "./protocol/tap.ts";
-export type {TappedFrame} from "./protocol/tap.ts";
-export {transfer} from "./protocol/transfer.ts";
+export type {Logger} from "./platform/logger.ts";
+export type {CallInfo, Middleware, Outcome} from "./calls/middleware.ts";
+export {tapFrames} from "./calls/tap.ts";
+export type {TappedFrame} from "./calls/tap.ts";
+export {transfer} from "./values/transfer.ts";

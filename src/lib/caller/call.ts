@@ -1,10 +1,10 @@
 import {peerClosed, RpcError, type RpcErrorDetails} from "../protocol/errors.ts";
 import type {NextFrame, ReplyFrame, RequestFrame} from "../protocol/frames.ts";
-import {deserialize} from "../protocol/serialization.ts";
-import type {Sink} from "../protocol/sink.ts";
+import {deserialize} from "../values/serialization.ts";
+import type {Sink} from "../calls/sink.ts";
 import type {Expiring, Moment} from "./deadlines.ts";
 import type {Plan} from "./options.ts";
-import type {KnownProvider} from "./roster.ts";
+import type {KnownProvider} from "./finders/finder.ts";
 
 /** A call, as whoever started it holds it. After `cancel` its sink hears nothing more. */
 export interface Handle {

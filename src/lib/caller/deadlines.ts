@@ -1,5 +1,5 @@
-import {Alarm} from "../protocol/alarm.ts";
-import type {CallTable} from "../protocol/call-table.ts";
+import {Alarm} from "../platform/timer.ts";
+import type {CallTable} from "../calls/call-table.ts";
 
 const MOMENT_MS = 4;
 /** A sweep reads every open call, so sweeps keep this far apart for each call that is open. */

@@ -1,7 +1,7 @@
 import {Observable} from "rxjs";
 import type {Action} from "../definition/actions.ts";
 import type {ActionName, InputOf, OutputOf} from "../definition/types.ts";
-import {Alarm} from "../protocol/alarm.ts";
+import {Alarm} from "../platform/timer.ts";
 import {duration} from "../protocol/limits.ts";
 import {type Hub, isHub} from "../protocol/link.ts";
 import {withMethods} from "./client.ts";

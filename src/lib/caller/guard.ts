@@ -1,4 +1,4 @@
-import type {Sink} from "../protocol/sink.ts";
+import type {Sink} from "../calls/sink.ts";
 import {type Handle, NOT_STARTED} from "./call.ts";
 
 /** Stands between a call and its sink for a layer that can end the call itself: one end passes, and stops the call. */

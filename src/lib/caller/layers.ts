@@ -1,7 +1,7 @@
 import {EmptyError} from "rxjs";
 import {peerClosed, RpcError} from "../protocol/errors.ts";
 import type {Meta} from "../protocol/frames.ts";
-import {log} from "../protocol/logger.ts";
+import {log} from "../platform/logger.ts";
 import {
   type CallInfo,
   endWith,
@@ -9,8 +9,8 @@ import {
   type Outcome,
   outcomeSink,
   runMiddleware,
-} from "../protocol/middleware.ts";
-import {CheckedSink, type Sink} from "../protocol/sink.ts";
+} from "../calls/middleware.ts";
+import {CheckedSink, type Sink} from "../calls/sink.ts";
 import {type Handle, NOT_STARTED} from "./call.ts";
 import {Guard} from "./guard.ts";
 import type {Plan} from "./options.ts";

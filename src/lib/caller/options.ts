@@ -1,10 +1,10 @@
 import type {Action} from "../definition/actions.ts";
-import type {EventResolver} from "../protocol/emitter-link.ts";
+import type {EventResolver} from "../transport/emitter-link.ts";
 import {MAX_WINDOW, type Meta} from "../protocol/frames.ts";
 import {count, duration} from "../protocol/limits.ts";
-import type {Logger} from "../protocol/logger.ts";
-import type {Middleware} from "../protocol/middleware.ts";
-import type {ErrorClasses} from "../protocol/serialization.ts";
+import type {Logger} from "../platform/logger.ts";
+import type {Middleware} from "../calls/middleware.ts";
+import type {ErrorClasses} from "../values/serialization.ts";
 
 const DEFAULT_WINDOW = 64;
 

@@ -1,4 +1,4 @@
-import type {Sink} from "../protocol/sink.ts";
+import type {Sink} from "../calls/sink.ts";
 import type {Handle} from "./call.ts";
 
 type Result = IteratorResult<unknown>;

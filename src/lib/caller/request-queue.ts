@@ -1,9 +1,9 @@
-import {Alarm} from "../protocol/alarm.ts";
+import {Alarm} from "../platform/timer.ts";
 import {peerClosed, sendFailure} from "../protocol/errors.ts";
 import type {RequestFrame} from "../protocol/frames.ts";
 import type {Link} from "../protocol/link.ts";
 import type {Call} from "./call.ts";
-import {ANSWER_GRACE_MS, type KnownProvider, type Roster} from "./roster.ts";
+import {ANSWER_GRACE_MS, type KnownProvider, type Roster} from "./finders/finder.ts";
 
 /** What a request queue needs of its session. */
 export interface RequestQueueHost {

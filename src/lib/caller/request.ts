@@ -1,5 +1,5 @@
 import {EVERYONE, type Meta, type RequestFrame} from "../protocol/frames.ts";
-import {serialize} from "../protocol/serialization.ts";
+import {serialize} from "../values/serialization.ts";
 import type {Plan} from "./options.ts";
 
 /** A call's first frame, not yet numbered or addressed. A plain Promise call keeps the smallest shape, which links pack best. */

@@ -1,17 +1,17 @@
-import {Alarm} from "../protocol/alarm.ts";
-import {CallTable} from "../protocol/call-table.ts";
+import {Alarm} from "../platform/timer.ts";
+import {CallTable} from "../calls/call-table.ts";
 import {peerClosed, RpcError, sendFailure} from "../protocol/errors.ts";
 import {EVERYONE, type Frame, type Meta, PROTOCOL_VERSION, type RequestFrame} from "../protocol/frames.ts";
-import {Heartbeat} from "../protocol/heartbeat.ts";
+import {Heartbeat} from "../calls/heartbeat.ts";
 import type {Link, LinkState} from "../protocol/link.ts";
-import {type Outlet, Presence, type PresenceHost} from "../protocol/presence.ts";
-import type {Sink} from "../protocol/sink.ts";
+import {type Outlet, Presence, type PresenceHost} from "../calls/presence.ts";
+import type {Sink} from "../calls/sink.ts";
 import {Call, type CallHost, type Handle} from "./call.ts";
 import {Deadlines, type Moment} from "./deadlines.ts";
 import type {Plan} from "./options.ts";
 import {createRequest} from "./request.ts";
 import {RequestQueue, type RequestQueueHost} from "./request-queue.ts";
-import {type KnownProvider, Roster, type RosterHost} from "./roster.ts";
+import {type KnownProvider, Roster, type RosterHost} from "./finders/finder.ts";
 
 /** Timers outlive the last call by this much, so that calls made one at a time do not set and clear them each time. */
 const REST_AFTER_MS = 50;

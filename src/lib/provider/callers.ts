@@ -1,7 +1,7 @@
-import {CallTable} from "../protocol/call-table.ts";
-import type {Watched} from "../protocol/heartbeat.ts";
+import {CallTable} from "../calls/call-table.ts";
+import type {Watched} from "../calls/heartbeat.ts";
 import {mostKnown} from "../protocol/limits.ts";
-import type {Outlet} from "../protocol/presence.ts";
+import type {Outlet} from "../calls/presence.ts";
 import type {RunningCall} from "./running-call.ts";
 
 /** An open session on a bus greets every two seconds, and an idle one before its next call. */

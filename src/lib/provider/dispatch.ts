@@ -1,9 +1,9 @@
 import type {Action} from "../definition/actions.ts";
 import {RpcError, unknownMethod} from "../protocol/errors.ts";
 import type {RequestFrame} from "../protocol/frames.ts";
-import {endWith, type Outcome, outcomeSink, runMiddleware} from "../protocol/middleware.ts";
-import {deserialize} from "../protocol/serialization.ts";
-import {CheckedSink, type Sink, validate} from "../protocol/sink.ts";
+import {endWith, type Outcome, outcomeSink, runMiddleware} from "../calls/middleware.ts";
+import {deserialize} from "../values/serialization.ts";
+import {CheckedSink, type Sink, validate} from "../calls/sink.ts";
 import type {CallContext, ProviderCall} from "./context.ts";
 import type {Provision} from "./options.ts";
 import type {RunningCall} from "./running-call.ts";

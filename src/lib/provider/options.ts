@@ -1,7 +1,7 @@
 import type {Action} from "../definition/actions.ts";
-import type {EventResolver} from "../protocol/emitter-link.ts";
-import type {Logger} from "../protocol/logger.ts";
-import type {ErrorClasses} from "../protocol/serialization.ts";
+import type {EventResolver} from "../transport/emitter-link.ts";
+import type {Logger} from "../platform/logger.ts";
+import type {ErrorClasses} from "../values/serialization.ts";
 import type {ProviderMiddleware} from "./context.ts";
 import type {RunningCall} from "./running-call.ts";
 

@@ -1,10 +1,10 @@
 import {peerClosed, RpcError, sendFailure} from "../protocol/errors.ts";
 import {EVERYONE, type Frame, type HelloFrame, PROTOCOL_VERSION, type RequestFrame} from "../protocol/frames.ts";
-import {Heartbeat} from "../protocol/heartbeat.ts";
+import {Heartbeat} from "../calls/heartbeat.ts";
 import type {Link, LinkState, Origin} from "../protocol/link.ts";
-import {log} from "../protocol/logger.ts";
-import {type Outlet, Presence, type PresenceHost} from "../protocol/presence.ts";
-import {type ErrorPolicy, serializeThrown} from "../protocol/serialization.ts";
+import {log} from "../platform/logger.ts";
+import {type Outlet, Presence, type PresenceHost} from "../calls/presence.ts";
+import {type ErrorPolicy, serializeThrown} from "../values/serialization.ts";
 import {Callers, type KnownCaller} from "./callers.ts";
 import {CallContext} from "./context.ts";
 import {dispatch} from "./dispatch.ts";

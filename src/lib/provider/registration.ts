@@ -1,10 +1,10 @@
 import {Subscription} from "rxjs";
-import {Alarm} from "../protocol/alarm.ts";
-import {EmitterLink} from "../protocol/emitter-link.ts";
-import {joinLinks, type LinkHalves} from "../protocol/joined-link.ts";
+import {Alarm} from "../platform/timer.ts";
+import {EmitterLink} from "../transport/emitter-link.ts";
+import {joinLinks, type LinkHalves} from "../transport/joined-link.ts";
 import {count, duration} from "../protocol/limits.ts";
 import {type Emitter, type Hub, isHub, isLink, isPort, type Link, type Listener} from "../protocol/link.ts";
-import {log} from "../protocol/logger.ts";
+import {log} from "../platform/logger.ts";
 import type {ProviderService, Provision, RegisterOptions} from "./options.ts";
 import {Provider} from "./provider.ts";
 

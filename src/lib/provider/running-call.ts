@@ -1,8 +1,8 @@
 import {type CallKind, type Frame, MAX_WINDOW, type RequestFrame} from "../protocol/frames.ts";
-import type {Outcome} from "../protocol/middleware.ts";
-import type {Outlet} from "../protocol/presence.ts";
-import {type ErrorPolicy, serialize} from "../protocol/serialization.ts";
-import type {Sink} from "../protocol/sink.ts";
+import type {Outcome} from "../calls/middleware.ts";
+import type {Outlet} from "../calls/presence.ts";
+import {type ErrorPolicy, serialize} from "../values/serialization.ts";
+import type {Sink} from "../calls/sink.ts";
 import type {KnownCaller} from "./callers.ts";
 
 /** What a running call needs of its provider. */

@@ -1,5 +1,5 @@
 import type {Link} from "../index.ts";
-import {MessageLink} from "../protocol/message-link.ts";
+import {MessageLink} from "../transport/message-link.ts";
 
 class PairedLink extends MessageLink {
   other: PairedLink = this;

@@ -2,7 +2,7 @@ import {setTimeout as sleep} from "node:timers/promises";
 import type {ExecutionContext} from "ava";
 import {RpcError} from "pubsub-rpc";
 import {firstValueFrom, lastValueFrom, NEVER, of, Subject, toArray} from "rxjs";
-import {Roster} from "../../lib/caller/roster.ts";
+import {Roster} from "../../lib/caller/finders/finder.ts";
 import {PROTOCOL_VERSION} from "../../lib/protocol/frames.ts";
 import {mostKnown} from "../../lib/protocol/limits.ts";
 import {bus, connect, deferred, failure, never, serve} from "../support/connect.ts";

@@ -1,6 +1,6 @@
 import {type Frame, RpcError} from "pubsub-rpc";
 import {NEVER} from "rxjs";
-import {deserialize} from "../../lib/protocol/serialization.ts";
+import {deserialize} from "../../lib/values/serialization.ts";
 import {Callers} from "../../lib/provider/callers.ts";
 import {bus, failure, links, serve} from "../support/connect.ts";
 import {test} from "../support/leaks.ts";

@@ -9,7 +9,7 @@ import type {TakeTurn} from "./slots.ts";
 const BATCHES = {
   compiler: /^(test\/(types|drop-in|public-api)|example)/,
   electron: /^test\/links\/electron/,
-  http: /^test\/http/,
+  http: /^test\/(gateway|links\/http|transport\/web)/,
   kafka: /^test\/links\/kafka/,
   brokers: /^test\/(links\/brokers|events|decorators)/,
   links: /^test\/links/,

@@ -1,6 +1,6 @@
 import {RpcError} from "../../protocol/errors.ts";
 import type {Frame} from "../../protocol/frames.ts";
-import type {BatchOptions} from "../../protocol/message-link.ts";
+import type {BatchOptions} from "../../transport/message-link.ts";
 import {type Bridge, unwrap, wrap} from "./bridge.ts";
 import {RendererLink} from "./renderer-link.ts";
 

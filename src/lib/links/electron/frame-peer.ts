@@ -1,5 +1,5 @@
 import type {Peer} from "../../protocol/link.ts";
-import {type BatchOptions, MessageLink} from "../../protocol/message-link.ts";
+import {type BatchOptions, MessageLink} from "../../transport/message-link.ts";
 import type {IpcMainEventLike, WebFrameLike} from "./shapes.ts";
 import {IPC_CHANNEL, OPEN, OPENED} from "./wire.ts";
 

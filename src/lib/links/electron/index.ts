@@ -1,5 +1,5 @@
 import type {Hub, Link} from "../../protocol/link.ts";
-import type {BatchOptions} from "../../protocol/message-link.ts";
+import type {BatchOptions} from "../../transport/message-link.ts";
 import {type Bridge, BRIDGE_KEY, createBridge} from "./bridge.ts";
 import {BridgedLink} from "./bridged-link.ts";
 import type {RendererPeer, Sender} from "./frame-peer.ts";

@@ -1,6 +1,6 @@
-import {BaseHub} from "../../protocol/base-hub.ts";
+import {BaseHub} from "../../transport/base-hub.ts";
 import {RpcError} from "../../protocol/errors.ts";
-import type {BatchOptions} from "../../protocol/message-link.ts";
+import type {BatchOptions} from "../../transport/message-link.ts";
 import {ContentsPeers} from "./contents-peers.ts";
 import {FramePeer, isHeldBy, type RendererPeer, type Sender} from "./frame-peer.ts";
 import type {IpcMainEventLike, IpcMainLike} from "./shapes.ts";

@@ -1,5 +1,5 @@
 import type {Link} from "../../protocol/link.ts";
-import {type BatchOptions, MessageLink} from "../../protocol/message-link.ts";
+import {type BatchOptions, MessageLink} from "../../transport/message-link.ts";
 import {type Connect, OPEN, OPENED, type Wire} from "./wire.ts";
 
 const FIRST_RETRY_MS = 10;

@@ -1,7 +1,7 @@
 import {randomUUID} from "node:crypto";
-import {toBuffer} from "../../protocol/brokers/buffers.ts";
-import type {BrokerConnection, BrokerEvents, Destination} from "../../protocol/brokers/broker.ts";
-import {withinTime} from "../../protocol/brokers/health.ts";
+import {toBuffer} from "../../transport/brokers/buffers.ts";
+import type {BrokerConnection, BrokerEvents, Destination} from "../../transport/brokers/broker.ts";
+import {withinTime} from "../../transport/brokers/health.ts";
 import {Cluster} from "./cluster.ts";
 import type {Dialect} from "./dialects.ts";
 import type {TopicSettings} from "./options.ts";

@@ -1,4 +1,4 @@
-import {type BrokerLink, brokerLink, type BrokerOptions} from "../../protocol/brokers/broker-link.ts";
+import {type BrokerLink, brokerLink, type BrokerOptions} from "../../transport/brokers/broker-link.ts";
 import {KafkaConnection} from "./connection.ts";
 import {dialectOf} from "./dialects.ts";
 import {type KafkaTopicOptions, readTopicOptions} from "./options.ts";

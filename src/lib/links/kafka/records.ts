@@ -1,4 +1,4 @@
-import type {StoredRecord} from "../../protocol/brokers/log.ts";
+import type {StoredRecord} from "../../transport/brokers/log.ts";
 import type {Message} from "./shapes.ts";
 
 export function positionOf(partition: number, offset: string): string {

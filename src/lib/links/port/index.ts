@@ -1,5 +1,5 @@
 import type {Link} from "../../protocol/link.ts";
-import type {BatchOptions} from "../../protocol/message-link.ts";
+import type {BatchOptions} from "../../transport/message-link.ts";
 import type {Endpoint} from "./endpoints.ts";
 import {PortLink} from "./port-link.ts";
 import {ProcessLink} from "./process-link.ts";

@@ -1,5 +1,5 @@
 import {isRecord} from "../../protocol/frames.ts";
-import {type BatchOptions, MessageLink} from "../../protocol/message-link.ts";
+import {type BatchOptions, MessageLink} from "../../transport/message-link.ts";
 import {type EmitterEndpoint, listenTo} from "./endpoints.ts";
 
 type Port = EmitterEndpoint & {readonly threadId?: number; start?(): void};

@@ -1,4 +1,4 @@
-import {type BatchOptions, MessageLink} from "../../protocol/message-link.ts";
+import {type BatchOptions, MessageLink} from "../../transport/message-link.ts";
 import {listenTo, type ProcessEndpoint} from "./endpoints.ts";
 
 /** A link over the IPC channel of a forked process, from either end. */

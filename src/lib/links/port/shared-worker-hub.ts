@@ -1,6 +1,6 @@
-import {BaseHub} from "../../protocol/base-hub.ts";
+import {BaseHub} from "../../transport/base-hub.ts";
 import type {Hub} from "../../protocol/link.ts";
-import type {BatchOptions} from "../../protocol/message-link.ts";
+import type {BatchOptions} from "../../transport/message-link.ts";
 import {listenTo, type TargetEndpoint, type WebEventSource} from "./endpoints.ts";
 import {WebPortLink} from "./web-port-link.ts";
 

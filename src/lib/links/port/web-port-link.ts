@@ -1,5 +1,5 @@
-import {Alarm} from "../../protocol/alarm.ts";
-import {type BatchOptions, MessageLink} from "../../protocol/message-link.ts";
+import {Alarm} from "../../platform/timer.ts";
+import {type BatchOptions, MessageLink} from "../../transport/message-link.ts";
 import {listenTo, listenToPage, type TargetEndpoint, type WebEventSource} from "./endpoints.ts";
 import {hasLocks, holdLifeline, lifelineEnds} from "./lifeline.ts";
 

@@ -1,8 +1,8 @@
-import {Alarm} from "../../protocol/alarm.ts";
+import {Alarm} from "../../platform/timer.ts";
 import {randomId} from "../../protocol/frames.ts";
 import type {Link} from "../../protocol/link.ts";
-import {type BatchOptions, MessageLink} from "../../protocol/message-link.ts";
-import {readOrigin} from "../../protocol/origins.ts";
+import {type BatchOptions, MessageLink} from "../../transport/message-link.ts";
+import {readOrigin} from "../../transport/web/origins.ts";
 import {listenToPage} from "./endpoints.ts";
 
 // A window outlives its pages, so each page's link has an id. Both notices are followed by it.

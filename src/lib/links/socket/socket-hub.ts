@@ -1,7 +1,7 @@
 import {createServer, type Server, type Socket} from "node:net";
 import {createServer as createTlsServer, type TlsOptions} from "node:tls";
-import {ConnectionHub} from "../../protocol/bytes/connection-hub.ts";
-import type {ByteOptions} from "../../protocol/bytes/options.ts";
+import {ConnectionHub} from "../../transport/bytes/connection-hub.ts";
+import type {ByteOptions} from "../../transport/bytes/options.ts";
 import type {Hub, Peer} from "../../protocol/link.ts";
 import {type Address, locate, type Location} from "./address.ts";
 import {listen} from "./listen.ts";

@@ -1,9 +1,9 @@
 import {connect, isIP} from "node:net";
 import {connect as connectTls, type ConnectionOptions} from "node:tls";
-import type {ReconnectOptions} from "../../protocol/bytes/backoff.ts";
-import {ConnectionLink} from "../../protocol/bytes/connection-link.ts";
-import type {ByteOptions} from "../../protocol/bytes/options.ts";
-import type {Dial} from "../../protocol/bytes/transport.ts";
+import type {ReconnectOptions} from "../../transport/bytes/backoff.ts";
+import {ConnectionLink} from "../../transport/bytes/connection-link.ts";
+import type {ByteOptions} from "../../transport/bytes/options.ts";
+import type {Dial} from "../../transport/bytes/transport.ts";
 import type {Link} from "../../protocol/link.ts";
 import {type Address, locate} from "./address.ts";
 import {dialStreams} from "./stream-transport.ts";

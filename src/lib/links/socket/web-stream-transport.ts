@@ -1,4 +1,4 @@
-import type {Dial} from "../../protocol/bytes/transport.ts";
+import type {Dial} from "../../transport/bytes/transport.ts";
 
 /** The part of a web `ReadableStream` that a link needs. */
 export interface WebReadable {

@@ -1,4 +1,4 @@
-import type {Transport, TransportEvents} from "../../protocol/bytes/transport.ts";
+import type {Transport, TransportEvents} from "../../transport/bytes/transport.ts";
 import {messageOf} from "../../protocol/errors.ts";
 
 /** A WebSocket hands over whole messages only. Ours are kept small, so that a frame's size is checked before it has come. */

@@ -1,7 +1,7 @@
-import {Admission, type AdmissionOptions} from "../../protocol/admission.ts";
-import {ConnectionHub} from "../../protocol/bytes/connection-hub.ts";
-import type {ByteOptions} from "../../protocol/bytes/options.ts";
-import type {Dial} from "../../protocol/bytes/transport.ts";
+import {Admission, type AdmissionOptions} from "../../transport/web/admission.ts";
+import {ConnectionHub} from "../../transport/bytes/connection-hub.ts";
+import type {ByteOptions} from "../../transport/bytes/options.ts";
+import type {Dial} from "../../transport/bytes/transport.ts";
 import type {Hub, Peer} from "../../protocol/link.ts";
 import {MOST_MESSAGE_BYTES, type WebSocketLike, webSocketTransport} from "./transport.ts";
 

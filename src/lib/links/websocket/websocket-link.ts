@@ -1,9 +1,9 @@
-import type {ReconnectOptions} from "../../protocol/bytes/backoff.ts";
-import {ConnectionLink} from "../../protocol/bytes/connection-link.ts";
-import type {ByteOptions} from "../../protocol/bytes/options.ts";
-import {dialLater} from "../../protocol/bytes/transport.ts";
+import type {ReconnectOptions} from "../../transport/bytes/backoff.ts";
+import {ConnectionLink} from "../../transport/bytes/connection-link.ts";
+import type {ByteOptions} from "../../transport/bytes/options.ts";
+import {dialLater} from "../../transport/bytes/transport.ts";
 import type {Link} from "../../protocol/link.ts";
-import {type Given, type HeaderList, parseUrl, readHeaders} from "../../protocol/requests.ts";
+import {type Given, type HeaderList, parseUrl, readHeaders} from "../../transport/web/requests.ts";
 import {MOST_MESSAGE_BYTES, type WebSocketLike, webSocketTransport} from "./transport.ts";
 
 /** The options of `webSocketLink`. */

@@ -1,7 +1,7 @@
 // Reads messages that are small and claim much, in a worker with little memory, and reports how each was refused.
 import {parentPort} from "node:worker_threads";
-import {FrameReader} from "../../../lib/protocol/bytes/frame-reader.ts";
-import {readByteOptions} from "../../../lib/protocol/bytes/options.ts";
+import {FrameReader} from "../../../lib/transport/bytes/frame-reader.ts";
+import {readByteOptions} from "../../../lib/transport/bytes/options.ts";
 import {message, richBody} from "../messages.ts";
 
 const rich = (...values: string[]) => message(0xf2, richBody(`[[1,2],${0x707372},${values.join()}]`));

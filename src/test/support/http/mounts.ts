@@ -6,7 +6,7 @@ import express from "express";
 import Fastify, {type FastifyReply, type FastifyRequest} from "fastify";
 import {Hono} from "hono";
 import {cloneRawRequest} from "hono/request";
-import type {NodeHandler} from "../../../lib/http/node-adapter.ts";
+import type {NodeHandler} from "../../../lib/transport/web/node-adapter.ts";
 import {unbooked} from "../leaks.ts";
 
 export interface Mountable {

@@ -1,0 +1,33 @@
+import type {Meta} from "../index.ts";
+import {validate} from "../calls/sink.ts";
+import {EventStream, streamResponse} from "./replies/event-stream.ts";
+import {readInput} from "./requests/input.ts";
+import {emptyResponse, type Reply} from "./replies/reply.ts";
+import type {PathValues} from "./requests/router.ts";
+import type {Route} from "./requests/routes.ts";
+import {LAST_EVENT_ID} from "./wire.ts";
+
+/** Makes the call that a request asks for, and gives its answer. */
+export async function callRoute(
+  reply: Reply,
+  route: Route,
+  values: PathValues,
+  meta: Meta | undefined,
+): Promise<Response> {
+  const {request, settings, channel} = reply;
+  const {action, call, isStream} = route.operation;
+  reply.method = action.name;
+  // 204 is the one answer that makes EventSource stop reconnecting without a complaint.
+  if (isStream && request.headers.get("last-event-id") === LAST_EVENT_ID) return emptyResponse(204);
+  if (isStream && request.method === "HEAD") return streamResponse(null, reply.isRich);
+
+  const input = await readInput(request, route, values, settings.inputLimits);
+  if (isStream) return new EventStream(reply, action.kind, (signal) => call(input, {signal, meta})).response;
+  const options = {signal: request.signal, meta};
+  if (action.kind === "promise") return reply.result(await call(input, options), route.status);
+
+  // The provider's verdict on a notification never comes back, so a wrong input is caught here.
+  if (action.checkInput) await validate(action.checkInput, input, "input", {channel, method: action.name});
+  await call(input, options);
+  return emptyResponse(202);
+}

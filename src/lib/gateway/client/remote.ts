@@ -1,0 +1,125 @@
+import {RpcError} from "../../index.ts";
+import type {Limits} from "../../transport/bytes/options.ts";
+import {messageOf} from "../../protocol/errors.ts";
+import type {ErrorClasses} from "../../values/serialization.ts";
+import {type CredentialOptions, readHeaders, readUrl} from "../../transport/web/requests.ts";
+import type {Exchange, RequestOptions} from "./exchange.ts";
+import {PLAIN_JSON, readMediaType} from "../media-type.ts";
+import {readLimits} from "../options.ts";
+import {toRemoteError} from "./remote-failure.ts";
+import {fromRichJson, toRichJson} from "../rich-json.ts";
+import {RICH_HEADER} from "../wire.ts";
+
+/** How a discovered client reaches its gateway. */
+export interface RemoteOptions extends CredentialOptions {
+  /** Replaces the global `fetch`. A gateway's own `fetch` fits. */
+  fetch?: ((request: Request) => Promise<Response>) | undefined;
+  /** Error classes that arrive as instances of themselves. They are matched by name. */
+  errors?: ErrorClasses | undefined;
+  /** The size of the largest result or streamed value. The default is 16 MiB. */
+  maxResultBytes?: number | undefined;
+  /** How deeply a result may nest. The default is 256. */
+  maxDepth?: number | undefined;
+}
+
+/** A gateway, as a client sees it. Nothing that it answers is trusted. */
+export class Remote {
+  readonly limits: Limits;
+  readonly #root: URL;
+  readonly #options: RemoteOptions;
+  readonly #errors: ErrorClasses;
+
+  constructor(url: string | URL, options: RemoteOptions) {
+    this.limits = readLimits("maxResultBytes", options.maxResultBytes, options.maxDepth);
+    this.#root = readUrl(url);
+    if (!this.#root.pathname.endsWith("/")) this.#root.pathname += "/";
+    this.#options = options;
+    this.#errors = options.errors ?? [];
+  }
+
+  async describe(exchange: Exchange): Promise<string> {
+    return this.text(exchange, await this.#send(exchange, this.#root, {method: "GET"}, {}));
+  }
+
+  /** Starts a call. A response that is not a success is thrown as its failure. */
+  async post(exchange: Exchange, name: string, input: unknown, {headers}: RequestOptions): Promise<Response> {
+    const url = new URL(this.#root);
+    url.pathname += encodeURIComponent(name);
+    const body = placed(exchange, () => toRichJson(input, this.#errors));
+    return this.#send(exchange, url, {method: "POST", body}, {...headers, ...RICH_HEADER, "content-type": PLAIN_JSON});
+  }
+
+  /** The text of a body, piece by piece. */
+  async *pieces(exchange: Exchange, {body}: Response): AsyncGenerator<string, void> {
+    if (!body) return;
+    const reader = body.getReader();
+    const decoder = new TextDecoder();
+    const cancel = (): void => void reader.cancel().catch(() => {});
+    exchange.signal.addEventListener("abort", cancel);
+    for (;;) {
+      const {done, value} = await exchange.onNetwork(() => reader.read());
+      exchange.signal.throwIfAborted();
+      if (done) return;
+      yield decoder.decode(value, {stream: true});
+    }
+  }
+
+  async text(exchange: Exchange, response: Response): Promise<string> {
+    let text = "";
+    for await (const piece of this.pieces(exchange, response)) {
+      text += piece;
+      if (text.length > this.limits.maxFrameBytes) throw this.overLimit(exchange);
+    }
+    return text;
+  }
+
+  /** Keeps a page that something else served, with a status of 200, from being taken for a result. */
+  checkType(exchange: Exchange, response: Response, expected: string): void {
+    const {essence, isRich} = readMediaType(response.headers.get("content-type"));
+    if (essence === expected && isRich) return;
+    const message = `The answer is ${JSON.stringify(essence)}, and not ${expected} in the rich codec. Has the service changed, or a proxy answered?`;
+    throw exchange.error("INCOMPATIBLE", message);
+  }
+
+  value(exchange: Exchange, text: string): unknown {
+    try {
+      return fromRichJson(text, this.#errors, this.limits);
+    } catch (cause) {
+      if (cause instanceof RpcError && cause.code === "LIMIT_EXCEEDED") throw this.overLimit(exchange);
+      throw exchange.error("UNSERIALIZABLE", "The gateway's answer cannot be read. Has a proxy changed it?", cause);
+    }
+  }
+
+  failure(exchange: Exchange, text: string, status: number): Error {
+    return toRemoteError(text, status, exchange, this.#errors);
+  }
+
+  async #send(exchange: Exchange, url: URL, init: RequestInit, added: Record<string, string>): Promise<Response> {
+    const {credentials = "same-origin", fetch: send = fetch} = this.#options;
+    const headers = await exchange.wait(() => readHeaders(this.#options));
+    for (const [name, value] of Object.entries(added)) headers.set(name, value);
+    // A redirect would take the headers, and any secret in them, wherever the server likes.
+    const request = new Request(url, {...init, headers, credentials, redirect: "manual", signal: exchange.signal});
+    exchange.request = request;
+    const response = await exchange.onNetwork(async () => {
+      exchange.sent = true;
+      return send(request);
+    });
+    if (response.ok) return response;
+    throw this.failure(exchange, await this.text(exchange, response), response.status);
+  }
+
+  overLimit(exchange: Exchange): RpcError {
+    const {maxFrameBytes, maxDepth} = this.limits;
+    const message = `An answer is over ${maxFrameBytes} bytes or ${maxDepth} levels. Raise "maxResultBytes" or "maxDepth".`;
+    return exchange.error("LIMIT_EXCEEDED", message);
+  }
+}
+
+function placed(exchange: Exchange, write: () => string): string {
+  try {
+    return write();
+  } catch (cause) {
+    throw exchange.error("UNSERIALIZABLE", messageOf(cause), cause);
+  }
+}

@@ -1,0 +1,78 @@
+import type {Meta} from "../index.ts";
+import type {AdmissionOptions} from "../transport/web/admission.ts";
+import type {Limits} from "../transport/bytes/options.ts";
+import {count, duration} from "../protocol/limits.ts";
+import type {ErrorClasses} from "../values/serialization.ts";
+import type {Routes} from "./requests/routes.ts";
+
+const MIB = 2 ** 20;
+
+/** The options of `httpGateway`. What `authenticate` returns is the call's `meta`. */
+export interface GatewayOptions<Name extends string = string> extends AdmissionOptions<Request, Meta> {
+  /** REST routes, besides each action's own `POST /NAME`. */
+  routes?: Routes<Name> | undefined;
+  /** The path that the gateway is mounted under, where the server leaves it in the request's URL. */
+  prefix?: string | undefined;
+  /** Error classes whose message is shown, each with its status, as in `[[NotFound, 404]]`. */
+  errors?: readonly (readonly [errorClass: ErrorClasses[number], status: number])[] | undefined;
+  /** Sees each error that the client is not shown. The default is `console.error`. */
+  onError?: ((error: unknown, request: Request) => unknown) | undefined;
+  /** Top-level fields for the OpenAPI document, such as `info`, `servers` and `security`. `components` are merged. */
+  openapi?: Readonly<Record<string, unknown>> | undefined;
+  /** The size of the largest request body, also with its shared references written out. The default is 1 MiB. */
+  maxBodyBytes?: number | undefined;
+  /** The size of the largest result or streamed value. The default is 16 MiB. */
+  maxResultBytes?: number | undefined;
+  /** How deeply a value may nest. The default is 256. */
+  maxDepth?: number | undefined;
+  /** How much of an Observable may wait for a slow reader, before its call is ended. The default is 16 MiB. */
+  maxQueuedBytes?: number | undefined;
+  /** How long a stream's headers wait for its first event, so that an early failure has its status. The default is 250. */
+  firstEventMs?: number | undefined;
+  /** How often a quiet stream gets a comment, which keeps proxies from closing it. The default is 15,000. */
+  keepAliveMs?: number | undefined;
+}
+
+/** The options, checked and with their defaults. A span of `Infinity` is off. */
+export interface Settings {
+  readonly prefix: string;
+  readonly errors: NonNullable<GatewayOptions["errors"]>;
+  readonly inputLimits: Limits;
+  readonly resultLimits: Limits;
+  readonly maxQueuedBytes: number;
+  readonly firstEventMs: number;
+  readonly keepAliveMs: number;
+}
+
+export function readSettings(options: Omit<GatewayOptions, "routes">): Settings {
+  const {firstEventMs = 250} = options;
+  return {
+    prefix: readPrefix(options.prefix ?? ""),
+    errors: readErrors(options.errors ?? []),
+    inputLimits: readLimits("maxBodyBytes", options.maxBodyBytes ?? MIB, options.maxDepth),
+    resultLimits: readLimits("maxResultBytes", options.maxResultBytes, options.maxDepth),
+    maxQueuedBytes: count("maxQueuedBytes", options.maxQueuedBytes ?? 16 * MIB, 256 * MIB),
+    firstEventMs: firstEventMs === 0 ? 0 : duration("firstEventMs", firstEventMs),
+    keepAliveMs: duration("keepAliveMs", options.keepAliveMs ?? 15_000),
+  };
+}
+
+export function readLimits(option: string, bytes = 16 * MIB, maxDepth = 256): Limits {
+  return {maxFrameBytes: count(option, bytes, 256 * MIB), maxDepth: count("maxDepth", maxDepth, 1000)};
+}
+
+export function isFailureStatus(status: unknown): status is number {
+  return typeof status === "number" && Number.isInteger(status) && status >= 400 && status <= 599;
+}
+
+function readPrefix(prefix: string): string {
+  if (/^(\/[^/?#]+)*\/?$/.test(prefix)) return prefix.replace(/\/$/, "");
+  throw new TypeError(`"prefix" must be a path such as "/api". It is ${JSON.stringify(prefix)}.`);
+}
+
+function readErrors(errors: Settings["errors"]): Settings["errors"] {
+  const isPair = (pair: unknown): boolean =>
+    Array.isArray(pair) && typeof pair[0] === "function" && isFailureStatus(pair[1]);
+  if (errors.every(isPair)) return errors;
+  throw new TypeError(`"errors" must pair each class with a status from 400 to 599, as in [[NotFound, 404]].`);
+}

@@ -1,0 +1,17 @@
+import {RpcError} from "../index.ts";
+import type {Limits} from "../transport/bytes/options.ts";
+import {survey} from "../values/inspect.ts";
+import {deserialize, type ErrorClasses, serialize} from "../values/serialization.ts";
+
+/** Writes a value with its built-in types. It is put in a list, since strict body parsers refuse a bare number. */
+export function toRichJson(value: unknown, errors: ErrorClasses): string {
+  return serialize([value], {errors, stacks: false});
+}
+
+/** Reads untrusted text that `toRichJson` is said to have written. */
+export function fromRichJson(text: string, errors: ErrorClasses, limits: Limits): unknown {
+  const list = deserialize(text, errors);
+  if (!Array.isArray(list) || list.length !== 1) throw new RpcError("UNSERIALIZABLE", "It is not in the rich codec.");
+  survey(list[0], limits);
+  return list[0];
+}

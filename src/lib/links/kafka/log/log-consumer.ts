@@ -1,0 +1,57 @@
+import {setTimeout as sleep} from "node:timers/promises";
+import type {LogConsumer} from "../../../transport/brokers/log.ts";
+import {type GroupPlan, Membership} from "./membership.ts";
+import type {Extent} from "../shapes.ts";
+
+const FIRST_PAUSE_MS = 200;
+const LONGEST_PAUSE_MS = 10_000;
+const ATTEMPTS_TO_START = 5;
+
+/** Keeps a member in a group: once it has started, a client that crashes is replaced for as long as it takes. */
+export class KafkaLogConsumer implements LogConsumer {
+  readonly ready: Promise<void>;
+  readonly #closing = new AbortController();
+  #left: Promise<void> | undefined;
+  #membership: Membership | undefined;
+
+  constructor(plan: GroupPlan, onEnded: () => void) {
+    const {signal} = this.#closing;
+    this.ready = new Promise((resolve, reject) => {
+      signal.addEventListener("abort", () => reject(signal.reason));
+      this.#left = this.#run(plan, resolve).catch(reject).finally(onEnded);
+    });
+    this.ready.catch(() => {});
+  }
+
+  async close(): Promise<void> {
+    this.#closing.abort(new Error("The consumer was closed."));
+    this.#membership?.end(this.#closing.signal.reason);
+    await this.#left;
+  }
+
+  async #run(plan: GroupPlan, onReady: () => void): Promise<void> {
+    const {signal} = this.#closing;
+    let extents: Extent[] | undefined;
+    let hasStarted = false;
+    let failures = 0;
+    const placed = (): void => {
+      hasStarted = true;
+      failures = 0;
+      onReady();
+    };
+    while (!signal.aborted) {
+      try {
+        // Asked for each time, since that creates the topic. "Latest" stays what it was at first.
+        const current = await plan.withTopics((topics) => topics.extents(plan.topic));
+        extents ??= current;
+        signal.throwIfAborted();
+        this.#membership = new Membership(plan, extents);
+        await this.#membership.run(placed);
+      } catch (error) {
+        if (signal.aborted || (++failures >= ATTEMPTS_TO_START && !hasStarted)) throw error;
+        plan.onError(error);
+        await sleep(Math.min(FIRST_PAUSE_MS * 2 ** (failures - 1), LONGEST_PAUSE_MS), undefined, {signal});
+      }
+    }
+  }
+}

@@ -1,0 +1,76 @@
+import {type Observable, Subject} from "rxjs";
+import type {BrokerConnection, BrokerEvents} from "../../transport/brokers/broker.ts";
+import {type BrokerLink, brokerLink, type BrokerOptions} from "../../transport/brokers/broker-link.ts";
+
+export type {BrokerLink, BrokerOptions};
+export type {Health} from "../../transport/brokers/health.ts";
+
+/** The part of a `NatsConnection` that a link needs. */
+export interface NatsConnectionLike {
+  readonly info?: {readonly max_payload: number} | undefined;
+  publish(subject: string, data: Uint8Array): void;
+  subscribe(
+    subject: string,
+    options: {callback: (error: Error | null, message: {data: Uint8Array}) => void},
+  ): {unsubscribe(): void};
+  flush(): Promise<void>;
+  status(): AsyncIterable<{readonly type: string}>;
+  closed(): Promise<unknown>;
+}
+
+const DEFAULT_MAX_PAYLOAD = 2 ** 20;
+
+/** Neither `status()` nor `closed()` lets go of a reader, so each connection gets one, for all its links. */
+const statuses = new WeakMap<NatsConnectionLike, Observable<string>>();
+
+/** Fails when the connection has closed, which does not end `status()`. */
+function statusOf(nats: NatsConnectionLike): Observable<string> {
+  const known = statuses.get(nats);
+  if (known) return known;
+  const types = new Subject<string>();
+  const end = (cause: unknown): void => types.error(new Error("The NATS connection was closed.", {cause}));
+  const read = async (): Promise<void> => {
+    for await (const {type} of nats.status()) types.next(type);
+  };
+  read().catch(end);
+  nats.closed().then(end, end);
+  statuses.set(nats, types);
+  return types;
+}
+
+/** The client reconnects by itself, and would hide the gap. Here a connection lasts until it first disconnects. */
+function dialNats(nats: NatsConnectionLike, {message, lost, closed}: BrokerEvents): BrokerConnection {
+  const subscriptions = new Map<string, {unsubscribe(): void}>();
+  const watching = statusOf(nats).subscribe({
+    next: (type) => type === "disconnect" && lost(new Error("The connection to NATS was lost.")),
+    error: (cause: unknown) => queueMicrotask(() => closed(cause)),
+  });
+
+  return {
+    ready: nats.flush().then(() => ({maxMessageBytes: nats.info?.max_payload ?? DEFAULT_MAX_PAYLOAD})),
+    publish: ({subject}, bytes) => nats.publish(subject, bytes),
+    // The server reads a connection in order, so what we publish later cannot be answered before this is in place.
+    async subscribe({subject}) {
+      subscriptions.set(
+        subject,
+        nats.subscribe(subject, {callback: (error, received) => (error ? lost(error) : message(received.data))}),
+      );
+    },
+    unsubscribe({subject}) {
+      subscriptions.get(subject)?.unsubscribe();
+      subscriptions.delete(subject);
+    },
+    ping: () => nats.flush(),
+    close() {
+      watching.unsubscribe();
+      for (const subscription of subscriptions.values()) subscription.unsubscribe();
+    },
+  };
+}
+
+/** A link over a connection of the `nats` package. Each frame travels to its addressee alone. */
+export function natsLink(connection: NatsConnectionLike, options: BrokerOptions = {}): BrokerLink {
+  if (typeof connection?.flush !== "function")
+    throw new TypeError("natsLink() needs the connection that `await connect()` gives.");
+  return brokerLink((events) => dialNats(connection, events), options);
+}

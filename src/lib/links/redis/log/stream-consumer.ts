@@ -1,0 +1,188 @@
+import {Alarm} from "../../../platform/timer.ts";
+import {withinTime} from "../../../transport/brokers/health.ts";
+import type {LogConsumeOptions, LogConsumer} from "../../../transport/brokers/log.ts";
+import {Backoff} from "../../../transport/bytes/backoff.ts";
+import {messageOf} from "../../../protocol/errors.ts";
+import {Acknowledgements} from "./acknowledgements.ts";
+import {type Entry, toRecord} from "./entries.ts";
+import {isRefusal, Line, type LineSettings} from "./line.ts";
+import {LEAVE, RENEW, TAKE} from "./scripts.ts";
+
+/** How long an idle consumer goes without looking for abandoned entries. */
+const LONGEST_BLOCK_MS = 1000;
+const LONGEST_LEAVING_MS = 2000;
+
+export interface StreamSettings extends LineSettings {
+  readonly claimMs: number;
+  readonly ordered: boolean;
+}
+
+/**
+ * One member of a stream's group. It takes entries on the log's connection, and waits for more on one of its own.
+ * The wait is an XREAD, which claims nothing, so hanging up in the middle of it leaves no entry stranded.
+ */
+export class StreamConsumer implements LogConsumer {
+  readonly ready: Promise<void>;
+  readonly ended: Promise<void>;
+  readonly #name = crypto.randomUUID();
+  readonly #stream: string;
+  readonly #options: LogConsumeOptions;
+  readonly #settings: StreamSettings;
+  readonly #line: Line;
+  readonly #blocking: Line;
+  readonly #acks: Acknowledgements;
+  readonly #backoff: Backoff;
+  #closing = false;
+  /** Ends what the consumer is waiting for: a reply, a pause or a batch. */
+  #interrupt: ((reason: Error) => void) | undefined;
+  #resume: (() => void) | undefined;
+
+  constructor(line: Line, stream: string, options: LogConsumeOptions, settings: StreamSettings) {
+    this.#line = line;
+    this.#stream = stream;
+    this.#options = options;
+    this.#settings = settings;
+    this.#blocking = new Line(settings);
+    this.#acks = new Acknowledgements(line, stream, options.group);
+    this.#backoff = new Backoff(settings.reconnect, () => this.#resume?.());
+    this.ready = this.#join();
+    this.ended = this.ready.then(
+      () => this.#run(),
+      () => {},
+    );
+  }
+
+  close(): Promise<void> {
+    this.#closing = true;
+    this.#interrupt?.(closingError());
+    this.#backoff.stop();
+    this.#blocking.close();
+    return this.ended;
+  }
+
+  async #join(): Promise<void> {
+    for (;;) {
+      try {
+        return await this.#unlessClosed(() => this.#createGroup(this.#options.from === "latest" ? "$" : "0"));
+      } catch (error) {
+        if (this.#closing || isRefusal(error)) throw error;
+        await this.#recover(error);
+      }
+    }
+  }
+
+  async #createGroup(start: string): Promise<void> {
+    try {
+      await this.#line.send(["XGROUP", "CREATE", this.#stream, this.#options.group, start, "MKSTREAM"]);
+    } catch (error) {
+      if (!messageOf(error).startsWith("BUSYGROUP")) throw error;
+    }
+  }
+
+  async #run(): Promise<void> {
+    let groupIsLost = false;
+    while (!this.#closing) {
+      try {
+        // Redis has lost its data, so whatever the stream holds now is new to the group.
+        if (groupIsLost) await this.#unlessClosed(() => this.#createGroup("0"));
+        groupIsLost = false;
+        await this.#step();
+      } catch (error) {
+        groupIsLost ||= /NOGROUP|no such key/.test(messageOf(error));
+        await this.#recover(error);
+      }
+    }
+    await withinTime(this.#leave(), LONGEST_LEAVING_MS).catch(this.#options.onError);
+  }
+
+  async #step(): Promise<void> {
+    const {claimMs, ordered, timeoutMs} = this.#settings;
+    await this.#unlessClosed(() => this.#acks.flush());
+    const taken = await this.#unlessClosed(() => this.#script(TAKE, [this.#options.batchSize, claimMs, ordered]));
+    this.#backoff.succeeded();
+    if (Array.isArray(taken)) return this.#deliver(...(taken as [Entry[], number]));
+    const ms = Math.min(Math.ceil(claimMs / 3), LONGEST_BLOCK_MS);
+    await this.#blocking.send(
+      ["XREAD", "COUNT", "1", "BLOCK", `${ms}`, "STREAMS", this.#stream, String(taken)],
+      ms + timeoutMs,
+    );
+  }
+
+  async #deliver(entries: Entry[], abandoned: number): Promise<void> {
+    if (this.#closing) return;
+    const records = entries.map(toRecord);
+    const ids = records.map(({position}) => position);
+    const claim = new AbortController();
+    this.#interrupt = (reason) => claim.abort(reason);
+    let acked = 0;
+    const ack = (count: number): void => {
+      if (count <= acked) return;
+      this.#acks.add(ids.slice(acked, count));
+      acked = count;
+    };
+    const release = this.#hold(() => ids.slice(acked), claim);
+    try {
+      await this.#options.onBatch({records, abandoned: Number(abandoned), signal: claim.signal, ack});
+    } finally {
+      release();
+    }
+  }
+
+  /** Renews the claim on a batch until the returned function is called, also while the consumer closes. */
+  #hold(unacked: () => string[], claim: AbortController): () => void {
+    const {claimMs} = this.#settings;
+    let held = true;
+    let renewedAt = performance.now();
+    const renew = async (): Promise<void> => {
+      const startedAt = performance.now();
+      let lost: boolean;
+      try {
+        lost = Number(await withinTime(this.#script(RENEW, unacked()), claimMs / 2)) === 0;
+        renewedAt = startedAt;
+      } catch {
+        lost = performance.now() - renewedAt >= claimMs;
+      }
+      if (!held) return;
+      if (lost) claim.abort(new Error(`The claim was not renewed within ${claimMs}ms. The event is delivered again.`));
+      else alarm.set(claimMs / 4);
+    };
+    const alarm = new Alarm(() => void renew());
+    alarm.set(claimMs / 4);
+    return () => {
+      held = false;
+      alarm.clear();
+    };
+  }
+
+  async #leave(): Promise<void> {
+    await this.#acks.flush();
+    if (this.#line.isUp) await this.#script(LEAVE, [this.#options.batchSize]);
+  }
+
+  async #recover(error: unknown): Promise<void> {
+    if (this.#closing) return;
+    this.#options.onError(error);
+    const pause = (): Promise<void> =>
+      new Promise((resolve) => {
+        this.#resume = resolve;
+        this.#backoff.retry();
+      });
+    await this.#unlessClosed(pause).catch(() => {});
+  }
+
+  #unlessClosed<T>(start: () => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.#closing) return reject(closingError());
+      this.#interrupt = reject;
+      start().then(resolve, reject);
+    });
+  }
+
+  #script(script: string, args: readonly (string | number | boolean)[]): Promise<unknown> {
+    return this.#line.send(["EVAL", script, "1", this.#stream, this.#options.group, this.#name, ...args.map(String)]);
+  }
+}
+
+function closingError(): Error {
+  return new Error("The consumer was closed.");
+}

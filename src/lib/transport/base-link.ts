@@ -1,0 +1,107 @@
+import {BehaviorSubject, type Observable} from "rxjs";
+import {EVERYONE, type Frame, isFrame} from "../protocol/frames.ts";
+import type {Link, LinkState, Origin, Receiver} from "../protocol/link.ts";
+
+/** What every link shares: its state, and the routing of frames to sessions and providers. */
+export abstract class BaseLink implements Link {
+  readonly remote: boolean;
+  readonly shared: boolean;
+  state: LinkState;
+  full = false;
+  readonly #states: BehaviorSubject<LinkState>;
+  readonly #receivers = new Map<number, Receiver>();
+  /** Frames come in runs for one receiver, and a Map is slow with numbers as large as ids. */
+  #latest: Receiver | undefined;
+  #ready: Promise<void> | undefined;
+
+  constructor({remote = false, shared = false, up = true}: {remote?: boolean; shared?: boolean; up?: boolean} = {}) {
+    this.remote = remote;
+    this.shared = shared;
+    this.state = {status: up ? "up" : "down"};
+    this.#states = new BehaviorSubject(this.state);
+  }
+
+  get states(): Observable<LinkState> {
+    return this.#states.asObservable();
+  }
+
+  // Made on demand, so that a link that nobody waits for causes no unhandled rejection.
+  get ready(): Promise<void> {
+    return (this.#ready ??= new Promise((resolve, reject) => {
+      this.#states.subscribe({
+        next: ({status}) => status === "up" && resolve(),
+        complete: () => reject(this.state.cause),
+      });
+    }));
+  }
+
+  abstract emit(channel: string, frame: Frame): void;
+
+  listen(receiver: Receiver): () => void {
+    const {id} = receiver;
+    if (this.state.status !== "closed") this.#receivers.set(id, receiver);
+    return () => {
+      this.#receivers.delete(id);
+      this.#latest = undefined;
+    };
+  }
+
+  close(cause: unknown = new Error("The link was closed.")): void {
+    if (this.state.status === "closed") return;
+    // Receivers may emit a last `bye` on hearing this, so the transport is released afterwards.
+    this.setState({status: "closed", cause});
+    this.#receivers.clear();
+    this.#latest = undefined;
+    this.release(cause);
+    this.#states.complete();
+  }
+
+  /** Lets go of the transport. It is called once, by `close`. */
+  protected abstract release(cause: unknown): void;
+
+  /** Hands what has arrived to its addressee. Anything but a frame is ignored. */
+  protected deliver(channel: unknown, data: unknown): void {
+    if (isFrame(data)) this.route(channel, data);
+  }
+
+  /** Hands a frame that has been checked to its addressee. */
+  protected route(channel: unknown, frame: Frame, origin?: Origin): void {
+    const {to} = frame;
+    if (to === EVERYONE) {
+      this.#broadcast(channel, frame, origin);
+    } else {
+      const latest = this.#latest;
+      const receiver = latest?.id === to ? latest : (this.#latest = this.#receivers.get(to));
+      if (receiver && receiver.channel === channel) receiver.onFrame(frame, origin);
+    }
+  }
+
+  /** Reports that the link is up or down. */
+  protected setState(state: LinkState): void {
+    if (this.state.status === "closed" || (this.state.status === "up" && state.status === "up")) return;
+    this.state = state;
+    this.#tellAll((receiver) => this.state === state && receiver.onState(state));
+    if (this.state === state) this.#states.next(state);
+  }
+
+  /** Reports that the link should take no more for now, or can again. */
+  protected setFull(full: boolean): void {
+    if (this.full === full) return;
+    this.full = full;
+    if (!full) this.#tellAll((receiver) => receiver.onDrain?.());
+  }
+
+  /** Reports that one frame could not be sent after all, as in a batch. */
+  protected reportUnsent(frame: Frame, cause: unknown): void {
+    this.#receivers.get(frame.from)?.onSendFailure(frame, cause);
+  }
+
+  #broadcast(channel: unknown, frame: Frame, origin: Origin | undefined): void {
+    this.#tellAll((receiver) => receiver.channel === channel && receiver.onFrame(frame, origin));
+  }
+
+  // Over a copy: a receiver that is told may leave, or come back under a new id.
+  #tellAll(tell: (receiver: Receiver) => unknown): void {
+    for (const [id, receiver] of Array.from(this.#receivers)) if (this.#receivers.has(id)) tell(receiver);
+  }
+}

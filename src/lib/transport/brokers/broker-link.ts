@@ -1,0 +1,100 @@
+import {Backoff, type ReconnectOptions} from "../bytes/backoff.ts";
+import {ByteLink} from "../bytes/byte-link.ts";
+import type {ByteOptions} from "../bytes/options.ts";
+import type {Frame} from "../../protocol/frames.ts";
+import type {Link, Receiver} from "../../protocol/link.ts";
+import type {DialBroker} from "./broker.ts";
+import {Contact} from "./broker-session.ts";
+import {checkHealth, type Health} from "./health.ts";
+import {type PrefixOptions, readPrefix} from "./names.ts";
+
+/** The options of every link to a broker. */
+export interface BrokerOptions extends ByteOptions, ReconnectOptions, PrefixOptions {}
+
+/** A link to a broker, on which any number of callers and providers meet. */
+export interface BrokerLink extends Link {
+  /** Times a round trip to the broker, for a readiness probe. It never rejects, and takes two seconds at most. */
+  health(): Promise<Health>;
+  /** Tells the peers, lets the broker take what was sent, and disconnects. The client that was handed in stays open. */
+  close(cause?: unknown): Promise<void>;
+}
+
+export function brokerLink(dial: DialBroker, options: BrokerOptions): BrokerLink {
+  return new DialingBrokerLink(dial, options);
+}
+
+class DialingBrokerLink extends ByteLink implements BrokerLink {
+  readonly #dial: DialBroker;
+  readonly #prefix: string;
+  readonly #backoff: Backoff | undefined;
+  /** By id, since a receiver changes its own. */
+  readonly #receivers = new Map<number, Receiver>();
+  #contact: Contact | undefined;
+  #released: Promise<void> | undefined;
+
+  constructor(dial: DialBroker, options: BrokerOptions) {
+    super(options, {remote: true, shared: true});
+    this.#dial = dial;
+    this.#prefix = readPrefix(options);
+    this.#backoff = options.reconnect === false ? undefined : new Backoff(options.reconnect, () => this.#connect());
+    this.#connect();
+  }
+
+  emit(channel: string, frame: Frame): void {
+    this.#contact?.send(channel, frame);
+  }
+
+  override listen(receiver: Receiver): () => void {
+    const {id} = receiver;
+    const unlisten = super.listen(receiver);
+    if (receiver.sendsOnly) return unlisten;
+    this.#receivers.set(id, receiver);
+    if (this.state.status === "up") this.#contact?.add(receiver);
+    return () => {
+      unlisten();
+      if (this.#receivers.delete(id) && this.state.status === "up") this.#contact?.remove(receiver);
+    };
+  }
+
+  health(): Promise<Health> {
+    const {status, cause = new Error("The link is not connected yet.")} = this.state;
+    const contact = this.#contact;
+    return checkHealth(() => (status === "up" && contact ? contact.ping() : Promise.reject(cause)));
+  }
+
+  override async close(cause?: unknown): Promise<void> {
+    super.close(cause);
+    await this.#released;
+  }
+
+  protected release(): void {
+    this.#backoff?.stop();
+    this.#released = this.#contact?.close();
+    this.#contact = undefined;
+  }
+
+  #connect(): void {
+    try {
+      this.#contact = new Contact(this.#dial, this.#prefix, this.settings, {
+        opened: () => {
+          this.#backoff?.succeeded();
+          for (const receiver of this.#receivers.values()) this.#contact?.add(receiver);
+          this.setState({status: "up"});
+        },
+        frame: (channel, frame) => this.state.status === "up" && this.deliver(channel, frame),
+        full: (full) => this.setFull(full),
+        ended: (cause, forGood) => this.#onEnded(cause, forGood),
+      });
+    } catch (cause) {
+      this.#onEnded(cause, false);
+    }
+  }
+
+  #onEnded(cause: unknown, forGood: boolean): void {
+    this.#contact = undefined;
+    if (!this.#backoff || forGood) return void this.close(cause);
+    this.#backoff.retry();
+    this.setState({status: "down", cause});
+    this.setFull(false);
+  }
+}

@@ -1,0 +1,167 @@
+import {Alarm} from "../../platform/timer.ts";
+import {FrameReader} from "../bytes/frame-reader.ts";
+import type {ByteSettings} from "../bytes/options.ts";
+import {isFull, overflow} from "../bytes/queue.ts";
+import {EVERYONE, type Frame} from "../../protocol/frames.ts";
+import type {Receiver} from "../../protocol/link.ts";
+import type {BrokerConnection, Destination, DialBroker} from "./broker.ts";
+import {checkHealth} from "./health.ts";
+import {destinationOf} from "./names.ts";
+import {Outbox} from "./outbox.ts";
+import {Subscriptions} from "./subscriptions.ts";
+
+/** A broker that is frozen, or cut off, closes nothing. So it is pinged, and has a while to connect or to answer. */
+const PING_EVERY_MS = 5000;
+const PATIENCE_MS = 15_000;
+const MOST_HELD_FRAMES = 1000;
+
+/** What a contact reports to its link. After `ended` it reports nothing. */
+export interface ContactHost {
+  opened(): void;
+  frame(channel: unknown, frame: unknown): void;
+  full(full: boolean): void;
+  ended(cause: unknown, forGood: boolean): void;
+}
+
+/** One connection to a broker, from its start to its loss. */
+export class Contact {
+  readonly #prefix: string;
+  readonly #settings: ByteSettings;
+  readonly #host: ContactHost;
+  readonly #connection: BrokerConnection;
+  readonly #subscriptions: Subscriptions;
+  /** What a receiver has said while it could not yet hear the answers. */
+  readonly #held = new Map<number, Frame[]>();
+  readonly #nextPing = new Alarm(() => this.#confirm());
+  readonly #deadline = new Alarm(() => this.#lose(new Error(`The broker did not answer within ${PATIENCE_MS}ms.`)));
+  #outbox: Outbox | undefined;
+  #unconfirmedBytes = 0;
+  #ended = false;
+
+  constructor(dial: DialBroker, prefix: string, settings: ByteSettings, host: ContactHost) {
+    this.#prefix = prefix;
+    this.#settings = settings;
+    this.#host = host;
+    this.#connection = dial({
+      message: (bytes) => this.#read(bytes),
+      lost: this.#lose,
+      closed: (cause) => this.#end(cause, true),
+    });
+    this.#subscriptions = new Subscriptions(this.#connection);
+    this.#deadline.set(PATIENCE_MS);
+    this.#connection.ready.then(({maxMessageBytes}) => this.#open(maxMessageBytes), this.#lose);
+  }
+
+  send(channel: string, frame: Frame): void {
+    const held = this.#held.size > 0 ? this.#held.get(frame.from) : undefined;
+    if (!held) this.#outbox?.add(channel, frame);
+    else if (held.length < MOST_HELD_FRAMES) held.push(frame);
+  }
+
+  add(receiver: Receiver): void {
+    const {channel, id} = receiver;
+    this.#held.set(id, []);
+    Promise.all(this.#destinationsOf(receiver).map((destination) => this.#subscriptions.add(destination)))
+      .then(() => {
+        const held = this.#held.get(id) ?? [];
+        this.#held.delete(id);
+        for (const frame of held) this.send(channel, frame);
+      })
+      .catch(this.#lose);
+  }
+
+  remove(receiver: Receiver): void {
+    this.#held.delete(receiver.id);
+    for (const destination of this.#destinationsOf(receiver)) this.#subscriptions.remove(destination).catch(this.#lose);
+  }
+
+  ping(): Promise<unknown> {
+    this.#outbox?.flush();
+    return this.#connection.ping();
+  }
+
+  /** Waits a moment for the broker to take what was sent, and lets go of the connection. It never rejects. */
+  async close(): Promise<void> {
+    const sent = this.#outbox && checkHealth(() => this.ping());
+    this.#stop();
+    await sent;
+    await this.#release();
+  }
+
+  #open(maxMessageBytes: number): void {
+    if (this.#ended) return;
+    this.#outbox = new Outbox(this.#prefix, this.#settings, maxMessageBytes, (...message) => this.#publish(...message));
+    this.#deadline.clear();
+    this.#nextPing.set(PING_EVERY_MS);
+    this.#host.opened();
+  }
+
+  #destinationsOf({channel, role, id}: Receiver): Destination[] {
+    return [id, EVERYONE].map((to) => destinationOf(this.#prefix, channel, role, to));
+  }
+
+  #publish(destination: Destination, bytes: Uint8Array): void {
+    if (this.#ended) return;
+    try {
+      this.#connection.publish(destination, bytes)?.catch(this.#lose);
+    } catch (cause) {
+      return this.#lose(cause);
+    }
+    this.#unconfirmedBytes += bytes.length;
+    this.#checkQueue();
+  }
+
+  #checkQueue(): void {
+    const excess = overflow(this.#unconfirmedBytes, this.#settings);
+    if (excess) return this.#lose(excess);
+    const full = isFull(this.#unconfirmedBytes, this.#settings);
+    if (full) this.#confirm();
+    this.#host.full(full);
+  }
+
+  #confirm(): void {
+    if (this.#deadline.isSet) return;
+    const bytes = this.#unconfirmedBytes;
+    this.#deadline.set(PATIENCE_MS);
+    new Promise((resolve) => resolve(this.#connection.ping())).then(() => {
+      if (this.#ended) return;
+      this.#deadline.clear();
+      this.#nextPing.set(PING_EVERY_MS);
+      this.#unconfirmedBytes -= bytes;
+      this.#checkQueue();
+    }, this.#lose);
+  }
+
+  #read(bytes: Uint8Array): void {
+    if (this.#ended) return;
+    try {
+      new FrameReader(this.#settings, this.#host).push(bytes);
+    } catch {
+      // Anyone can publish on a bus. What cannot be read is not ours, and must not disturb our calls.
+    }
+  }
+
+  readonly #lose = (cause: unknown): void => this.#end(cause, false);
+
+  #end(cause: unknown, forGood: boolean): void {
+    if (this.#ended) return;
+    this.#stop();
+    void this.#release();
+    this.#host.ended(cause, forGood);
+  }
+
+  #stop(): void {
+    this.#ended = true;
+    this.#outbox = undefined;
+    this.#nextPing.clear();
+    this.#deadline.clear();
+  }
+
+  async #release(): Promise<void> {
+    try {
+      await this.#connection.close();
+    } catch {
+      // A connection that is broken has nothing more to let go of.
+    }
+  }
+}

@@ -1,0 +1,27 @@
+import {Alarm} from "../../platform/timer.ts";
+
+const HEALTH_TIMEOUT_MS = 2000;
+
+/** The answer to a readiness probe. */
+export type Health =
+  {readonly healthy: true; readonly latencyMs: number} | {readonly healthy: false; readonly cause: unknown};
+
+/** Times one round trip to a broker. It never rejects, and never hangs. */
+export async function checkHealth(ping: () => Promise<unknown>, timeoutMs = HEALTH_TIMEOUT_MS): Promise<Health> {
+  const startedAt = performance.now();
+  try {
+    await withinTime(ping(), timeoutMs);
+    return {healthy: true, latencyMs: performance.now() - startedAt};
+  } catch (cause) {
+    return {healthy: false, cause};
+  }
+}
+
+/** Gives up on a broker's answer after `ms`. */
+export function withinTime<T>(answer: Promise<T>, ms: number): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const alarm = new Alarm(() => reject(new Error(`The broker did not answer within ${ms}ms.`)), true);
+    alarm.set(ms);
+    void answer.then(resolve, reject).finally(() => alarm.clear());
+  });
+}

@@ -1,0 +1,27 @@
+import {BaseLink} from "../base-link.ts";
+import {isRecord} from "../../protocol/frames.ts";
+import {type ByteOptions, type ByteSettings, readByteOptions} from "./options.ts";
+import {richCodec} from "../../values/rich-codec.ts";
+import {survey} from "../../values/inspect.ts";
+
+/** What the links that carry bytes share, whether to one peer or to a broker: their codec and their limits. */
+export abstract class ByteLink extends BaseLink {
+  protected readonly settings: ByteSettings;
+
+  constructor(options: ByteOptions, traits: {remote: boolean; shared?: boolean}) {
+    super({...traits, up: false});
+    this.settings = readByteOptions(options);
+  }
+
+  copy(value: unknown): unknown {
+    const isJson = survey(value, this.settings);
+    if (!isRecord(value)) return value;
+    const {codec} = this.settings;
+    if (isJson && !codec) return JSON.parse(JSON.stringify(value));
+    return (codec ?? richCodec).decode(new Uint8Array((codec ?? richCodec).encode(value)));
+  }
+
+  vet(value: unknown): void {
+    survey(value, this.settings);
+  }
+}

@@ -1,0 +1,59 @@
+import {deserialize, serialize} from "./serialization.ts";
+import type {Codec} from "../transport/bytes/options.ts";
+import {concat, decodeText, encodeText} from "../platform/text.ts";
+
+// The length of the text in four bytes, the text that devalue writes, and then the raw bytes of every buffer in it.
+const LENGTH_BYTES = 4;
+const POLICY = {errors: [], stacks: false};
+
+const VIEWS = [
+  DataView,
+  Uint8Array,
+  Uint8ClampedArray,
+  Int8Array,
+  Uint16Array,
+  Int16Array,
+  Uint32Array,
+  Int32Array,
+  Float32Array,
+  Float64Array,
+  BigUint64Array,
+  BigInt64Array,
+];
+
+/** Encodes after `reserve` bytes that are left for the caller, who then need not copy a large buffer a second time. */
+export function encodeRich(value: unknown, reserve: number): Uint8Array {
+  const buffers: Uint8Array[] = [];
+  const text = serialize(value, POLICY, {
+    Bytes(part) {
+      if (part instanceof ArrayBuffer) return [-1, part.byteLength, buffers.push(new Uint8Array(part))];
+      const kind = ArrayBuffer.isView(part) ? VIEWS.findIndex((View) => part instanceof View) : -1;
+      if (kind < 0) return undefined;
+      const {buffer, byteOffset, byteLength} = part as ArrayBufferView;
+      return [kind, byteLength, buffers.push(new Uint8Array(buffer, byteOffset, byteLength))];
+    },
+  });
+  const head = encodeText(text, reserve + LENGTH_BYTES);
+  new DataView(head.buffer, head.byteOffset).setUint32(reserve, head.length - reserve - LENGTH_BYTES);
+  return concat([head, ...buffers]);
+}
+
+/** Carries every value that a link has to, with buffers as they are instead of as base64. */
+export const richCodec: Codec = {
+  encode: (value) => encodeRich(value, 0),
+
+  decode(bytes) {
+    let at = LENGTH_BYTES + new DataView(bytes.buffer, bytes.byteOffset, bytes.length).getUint32(0);
+    let taken = 0;
+    return deserialize(decodeText(bytes.subarray(LENGTH_BYTES, at)), [], {
+      // Buffers are taken in turn, so that no byte of a message can be claimed twice.
+      Bytes([kind, length, ordinal]: [number, number, number]) {
+        if (ordinal !== ++taken || !(length >= 0 && at + length <= bytes.length))
+          throw new Error("A buffer is missing.");
+        const {buffer} = new Uint8Array(bytes.subarray(at, (at += length)));
+        const View: (new (buffer: ArrayBuffer) => unknown) | undefined = VIEWS.find((_, index) => index === kind);
+        return View ? new View(buffer) : buffer;
+      },
+    });
+  },
+};
