@@ -6,14 +6,14 @@ import type {Target} from "./caller/sessions.ts";
 import {type Action, readActions} from "./definition/actions.ts";
 import type {Scannable} from "./definition/scan.ts";
 import type {ApiDefinition, Calls, HandlerMap} from "./definition/types.ts";
-import type {LinkHalves} from "./transport/joined-link.ts";
+import type {Logger} from "./platform/logger.ts";
 import {duration} from "./protocol/limits.ts";
 import type {Hub, Link, Peer} from "./protocol/link.ts";
-import type {Logger} from "./platform/logger.ts";
-import type {ErrorClasses} from "./values/serialization.ts";
 import type {Context, ProviderMiddleware} from "./provider/context.ts";
 import type {RegisterOptions} from "./provider/options.ts";
 import {register, type Registration, type Source} from "./provider/registration.ts";
+import type {LinkHalves} from "./transport/joined-link.ts";
+import type {ErrorClasses} from "./values/serialization.ts";
 
 const DEFAULT_TIMEOUT_MS = 3000;
 

@@ -1,10 +1,10 @@
+import type {Sink} from "../calls/sink.ts";
 import {peerClosed, RpcError, type RpcErrorDetails} from "../protocol/errors.ts";
 import type {NextFrame, ReplyFrame, RequestFrame} from "../protocol/frames.ts";
 import {deserialize} from "../values/serialization.ts";
-import type {Sink} from "../calls/sink.ts";
-import type {Expiring, Moment} from "./deadlines.ts";
-import type {Plan} from "./options.ts";
+import type {Expiring, ClockWindow} from "./deadlines.ts";
 import type {KnownProvider} from "./finders/finder.ts";
+import type {Plan} from "./options.ts";
 
 /** A call, as whoever started it holds it. After `cancel` its sink hears nothing more. */
 export interface Handle {
@@ -22,7 +22,7 @@ export interface CallHost {
   end(call: Call, cancel: boolean): boolean;
   isOpen(call: Call): boolean;
   grant(call: Call, count: number): void;
-  wait(ms: number): Moment;
+  wait(ms: number): ClockWindow;
   vet(value: unknown): void;
   /** Notes that a call timed out, and returns what may have kept its request from leaving. */
   timedOut(): unknown;
@@ -33,7 +33,7 @@ export class Call implements Handle, Expiring {
   readonly uid: number;
   readonly plan: Plan;
   /** When the call began to wait, for its first response or its next value. */
-  moment: Moment;
+  waitStart: ClockWindow;
   /** Set when the request leaves. */
   provider: KnownProvider | undefined = undefined;
   /** It is held for one provider on a bus, which has yet to answer. Calls for others may pass it. */
@@ -45,10 +45,10 @@ export class Call implements Handle, Expiring {
   /** How many values the provider may send in all. */
   #granted: number;
 
-  constructor(host: CallHost, plan: Plan, request: RequestFrame, sink: Sink, moment: Moment) {
+  constructor(host: CallHost, plan: Plan, request: RequestFrame, sink: Sink, waitStart: ClockWindow) {
     this.uid = request.uid;
     this.plan = plan;
-    this.moment = moment;
+    this.waitStart = waitStart;
     this.#host = host;
     this.#sink = sink;
     this.#granted = request.window ?? (request.kind === "observable" ? Infinity : 0);
@@ -56,8 +56,8 @@ export class Call implements Handle, Expiring {
 
   /** A source that is waiting for its reader is not idle. */
   get deadline(): number {
-    if (!this.#answered) return this.moment.until + this.plan.timeoutMs;
-    return this.#isPaused ? Infinity : this.moment.until + this.plan.idleTimeoutMs;
+    if (!this.#answered) return this.waitStart.until + this.plan.timeoutMs;
+    return this.#isPaused ? Infinity : this.waitStart.until + this.plan.idleTimeoutMs;
   }
 
   get details(): RpcErrorDetails {
@@ -128,7 +128,7 @@ export class Call implements Handle, Expiring {
   #awaitValue(): void {
     const {idleTimeoutMs} = this.plan;
     this.#answered = true;
-    if (idleTimeoutMs !== Infinity) this.moment = this.#host.wait(idleTimeoutMs);
+    if (idleTimeoutMs !== Infinity) this.waitStart = this.#host.wait(idleTimeoutMs);
   }
 
   #checkNoneLost(seq: number): void {

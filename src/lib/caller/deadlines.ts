@@ -1,7 +1,8 @@
-import {Alarm} from "../platform/timer.ts";
 import type {CallTable} from "../calls/call-table.ts";
+import {clock} from "../platform/clock.ts";
+import {Timer} from "../platform/timer.ts";
 
-const MOMENT_MS = 4;
+const WINDOW_MS = 4;
 /** A sweep reads every open call, so sweeps keep this far apart for each call that is open. */
 const SWEEP_GAP_MS_PER_CALL = 0.001;
 
@@ -9,9 +10,9 @@ const SWEEP_GAP_MS_PER_CALL = 0.001;
  * A few milliseconds in which calls began. Reading the clock costs a sixth of a call, so they share two readings.
  * Timeouts count from `until`, and so are never early.
  */
-export interface Moment {
+export interface ClockWindow {
   readonly since: number;
-  /** `Infinity` while the moment lasts. */
+  /** `Infinity` while the window is open. */
   until: number;
 }
 
@@ -24,39 +25,39 @@ export interface Expiring {
 /** The timers of all the calls of a session. A call that ends in time never touches them. */
 export class Deadlines {
   readonly #calls: CallTable<Expiring>;
-  readonly #alarm = new Alarm((settledAt) => this.#sweep(settledAt), true);
-  readonly #momentEnd = new Alarm(() => this.#endMoment(), true);
-  #moment: Moment | undefined;
+  readonly #timer = new Timer((settledAt) => this.#sweep(settledAt), true);
+  readonly #windowEnd = new Timer(() => this.#closeWindow(), true);
+  #window: ClockWindow | undefined;
   #shortestMs = Infinity;
 
   constructor(calls: CallTable<Expiring>) {
     this.#calls = calls;
   }
 
-  /** Starts a wait of `ms`, and gives the moment in which it started. */
-  begin(ms: number): Moment {
+  /** Starts a wait of `ms`, and gives the window in which it started. */
+  begin(ms: number): ClockWindow {
     if (ms < this.#shortestMs) this.#shortestMs = ms;
-    if (this.#moment) return this.#moment;
-    this.#momentEnd.set(MOMENT_MS);
-    return (this.#moment = {since: performance.now(), until: Infinity});
+    if (this.#window) return this.#window;
+    this.#windowEnd.set(WINDOW_MS);
+    return (this.#window = {since: clock.now(), until: Infinity});
   }
 
   stop(): void {
-    this.#endMoment();
-    this.#momentEnd.clear();
-    this.#alarm.clear();
+    this.#closeWindow();
+    this.#windowEnd.clear();
+    this.#timer.clear();
   }
 
-  #endMoment(): void {
-    if (!this.#moment) return;
-    this.#moment.until = performance.now();
-    this.#watch(this.#moment.until + this.#shortestMs);
-    this.#moment = undefined;
+  #closeWindow(): void {
+    if (!this.#window) return;
+    this.#window.until = clock.now();
+    this.#watch(this.#window.until + this.#shortestMs);
+    this.#window = undefined;
     this.#shortestMs = Infinity;
   }
 
   #watch(deadline: number): void {
-    if (deadline < this.#alarm.dueAt) this.#alarm.setAt(deadline);
+    if (deadline < this.#timer.dueAt) this.#timer.setAt(deadline);
   }
 
   #sweep(settledAt: number): void {

@@ -1,7 +1,8 @@
 import {Observable} from "rxjs";
 import type {Action} from "../definition/actions.ts";
 import type {ActionName, InputOf, OutputOf} from "../definition/types.ts";
-import {Alarm} from "../platform/timer.ts";
+import {clock} from "../platform/clock.ts";
+import {Timer} from "../platform/timer.ts";
 import {duration} from "../protocol/limits.ts";
 import {type Hub, isHub} from "../protocol/link.ts";
 import {withMethods} from "./client.ts";
@@ -65,10 +66,10 @@ async function gather(
   if (isHub(target)) {
     for (const peer of target.peers) ask(peer, peer);
   } else {
-    const startedAt = performance.now();
+    const startedAt = clock.now();
     const discoveryMs = Math.min(duration("discoveryMs", options.discoveryMs ?? DEFAULT_DISCOVERY_MS), timeoutMs);
     await discover(observeProviders(service, target, options), discoveryMs, options.signal, (provider) =>
-      ask(provider, target, {provider, timeoutMs: Math.max(1, Math.round(startedAt + timeoutMs - performance.now()))}),
+      ask(provider, target, {provider, timeoutMs: Math.max(1, Math.round(startedAt + timeoutMs - clock.now()))}),
     );
   }
   const gathered = await Promise.all(results.values());
@@ -83,12 +84,12 @@ function discover(
   found: (provider: number) => void,
 ): Promise<void> {
   return new Promise((resolve, reject) => {
-    const alarm = new Alarm(() => subscription.unsubscribe(), true);
-    alarm.set(ms);
+    const timer = new Timer(() => subscription.unsubscribe(), true);
+    timer.set(ms);
     const subscription = providers.subscribe({next: found, error: reject});
     if (signal) subscription.add(onAbort(signal, () => subscription.unsubscribe()));
     subscription.add(() => {
-      alarm.clear();
+      timer.clear();
       resolve();
     });
   });

@@ -1,5 +1,6 @@
 import {Observable} from "rxjs";
 import {observableToSubscribableLike} from "../definition/subscribable-like.ts";
+import {microtask} from "../platform/scheduling.ts";
 import type {Meta} from "../protocol/frames.ts";
 import {compose, type Start} from "./layers.ts";
 import type {Plan} from "./options.ts";
@@ -34,7 +35,7 @@ function observe(start: Start, input: unknown, meta: Meta | undefined): Observab
   return new Observable((subscriber) => {
     // Values never come inside subscribe(), but a call can end before it has started.
     let subscribing = true;
-    const afterSubscribe = (end: () => void): void => (subscribing ? queueMicrotask(end) : end());
+    const afterSubscribe = (end: () => void): void => (subscribing ? microtask(end) : end());
     const handle = start(input, meta, {
       next: (value) => subscriber.next(value),
       complete: () => afterSubscribe(() => subscriber.complete()),

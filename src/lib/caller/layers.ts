@@ -1,7 +1,4 @@
 import {EmptyError} from "rxjs";
-import {peerClosed, RpcError} from "../protocol/errors.ts";
-import type {Meta} from "../protocol/frames.ts";
-import {log} from "../platform/logger.ts";
 import {
   type CallInfo,
   endWith,
@@ -11,6 +8,9 @@ import {
   runMiddleware,
 } from "../calls/middleware.ts";
 import {CheckedSink, type Sink} from "../calls/sink.ts";
+import {log} from "../platform/logger.ts";
+import {peerClosed, RpcError} from "../protocol/errors.ts";
+import type {Meta} from "../protocol/frames.ts";
 import {type Handle, NOT_STARTED} from "./call.ts";
 import {Guard} from "./guard.ts";
 import type {Plan} from "./options.ts";

@@ -1,9 +1,9 @@
+import type {Middleware} from "../calls/middleware.ts";
 import type {Action} from "../definition/actions.ts";
-import type {EventResolver} from "../transport/emitter-link.ts";
+import type {Logger} from "../platform/logger.ts";
 import {MAX_WINDOW, type Meta} from "../protocol/frames.ts";
 import {count, duration} from "../protocol/limits.ts";
-import type {Logger} from "../platform/logger.ts";
-import type {Middleware} from "../calls/middleware.ts";
+import type {EventResolver} from "../transport/emitter-link.ts";
 import type {ErrorClasses} from "../values/serialization.ts";
 
 const DEFAULT_WINDOW = 64;

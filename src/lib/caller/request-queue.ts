@@ -1,4 +1,5 @@
-import {Alarm} from "../platform/timer.ts";
+import {microtask} from "../platform/scheduling.ts";
+import {Timer} from "../platform/timer.ts";
 import {peerClosed, sendFailure} from "../protocol/errors.ts";
 import type {RequestFrame} from "../protocol/frames.ts";
 import type {Link} from "../protocol/link.ts";
@@ -42,7 +43,7 @@ export class RequestQueue {
   flushSoon(): void {
     if (this.#flushQueued || this.#held.size === 0) return;
     this.#flushQueued = true;
-    queueMicrotask(() => {
+    microtask(() => {
       this.#flushQueued = false;
       for (const [call, request] of this.#held) {
         if (this.#roster.isEmpty) return;
@@ -75,7 +76,7 @@ export class RequestQueue {
   /** An id can outlive the session that found it, so its provider is given time to answer this one. */
   #seek(call: Call, request: RequestFrame): void {
     call.seeking = true;
-    new Alarm(() => {
+    new Timer(() => {
       call.seeking = false;
       if (this.#held.has(call) && this.#lacksChosen(call)) this.#dispatch(call, request);
     }).set(ANSWER_GRACE_MS);
@@ -92,6 +93,6 @@ export class RequestQueue {
     this.#host.send(request, provider);
     this.#sending = false;
     // A batch is sent in a microtask that was queued before this one, so its failure still reaches the caller.
-    if (request.kind === "notification") queueMicrotask(() => call.complete());
+    if (request.kind === "notification") microtask(() => call.complete());
   }
 }

@@ -1,17 +1,17 @@
-import {Alarm} from "../platform/timer.ts";
 import {CallTable} from "../calls/call-table.ts";
-import {peerClosed, RpcError, sendFailure} from "../protocol/errors.ts";
-import {EVERYONE, type Frame, type Meta, PROTOCOL_VERSION, type RequestFrame} from "../protocol/frames.ts";
 import {Heartbeat} from "../calls/heartbeat.ts";
-import type {Link, LinkState} from "../protocol/link.ts";
 import {type Outlet, Presence, type PresenceHost} from "../calls/presence.ts";
 import type {Sink} from "../calls/sink.ts";
+import {Timer} from "../platform/timer.ts";
+import {peerClosed, RpcError, sendFailure} from "../protocol/errors.ts";
+import {EVERYONE, type Frame, type Meta, PROTOCOL_VERSION, type RequestFrame} from "../protocol/frames.ts";
+import type {Link, LinkState} from "../protocol/link.ts";
 import {Call, type CallHost, type Handle} from "./call.ts";
-import {Deadlines, type Moment} from "./deadlines.ts";
+import {Deadlines, type ClockWindow} from "./deadlines.ts";
+import {type KnownProvider, Roster, type RosterHost} from "./finders/finder.ts";
 import type {Plan} from "./options.ts";
 import {createRequest} from "./request.ts";
 import {RequestQueue, type RequestQueueHost} from "./request-queue.ts";
-import {type KnownProvider, Roster, type RosterHost} from "./finders/finder.ts";
 
 /** Timers outlive the last call by this much, so that calls made one at a time do not set and clear them each time. */
 const REST_AFTER_MS = 50;
@@ -35,8 +35,8 @@ export class Session implements CallHost, RosterHost, RequestQueueHost, Presence
   readonly #watchers = new Set<ProviderWatcher>();
   readonly #deadlines = new Deadlines(this.#calls);
   readonly #heartbeat: Heartbeat<KnownProvider>;
-  readonly #rest = new Alarm(() => this.#restIfIdle());
-  readonly #linger: Alarm | undefined;
+  readonly #rest = new Timer(() => this.#restIfIdle());
+  readonly #linger: Timer | undefined;
   #lastUid = 0;
   #helloFailure: unknown;
 
@@ -52,7 +52,7 @@ export class Session implements CallHost, RosterHost, RequestQueueHost, Presence
     this.#presence = new Presence(channel, "caller", link, this, bare?.emitter);
     this.#linger =
       bare &&
-      new Alarm(() => {
+      new Timer(() => {
         if (this.isBusy) return;
         this.ended = true;
         this.#stopTimers();
@@ -75,12 +75,12 @@ export class Session implements CallHost, RosterHost, RequestQueueHost, Presence
     const {status, cause} = this.#link.state;
     if (status === "closed") throw peerClosed(cause, {channel: plan.service.channel});
     const request = createRequest(plan, input, meta);
-    const moment = this.#deadlines.begin(plan.timeoutMs);
-    if (status === "up") this.#roster.review(moment.since);
+    const waitStart = this.#deadlines.begin(plan.timeoutMs);
+    if (status === "up") this.#roster.review(waitStart.since);
 
     // Nothing between here and the sending may start another call: requests leave in the order of their uids.
     request.uid = ++this.#lastUid;
-    const call = new Call(this, plan, request, sink, moment);
+    const call = new Call(this, plan, request, sink, waitStart);
     this.#calls.add(call);
     if (this.#roster.isEmpty && this.#helloFailure instanceof RpcError) this.refused(this.#helloFailure);
     else this.#requests.add(call, request);
@@ -106,7 +106,7 @@ export class Session implements CallHost, RosterHost, RequestQueueHost, Presence
       case "accept": {
         const call = this.#calls.get(frame.uid);
         if (call?.provider?.id !== frame.from) return;
-        this.#roster.heard(call.provider, call.moment.since);
+        this.#roster.heard(call.provider, call.waitStart.since);
         return call.receive(frame);
       }
       case "ready":
@@ -138,7 +138,7 @@ export class Session implements CallHost, RosterHost, RequestQueueHost, Presence
     for (const watcher of this.#watchers) watcher.complete();
   }
 
-  farewell(): Frame[] {
+  byeFrames(): Frame[] {
     return this.#roster.known.size > 0 ? [{type: "bye", from: this.#presence.id, to: EVERYONE}] : [];
   }
 
@@ -196,7 +196,7 @@ export class Session implements CallHost, RosterHost, RequestQueueHost, Presence
     if (provider) this.#presence.send({type: "credit", from: this.#presence.id, to: provider.id, uid, count});
   }
 
-  wait(ms: number): Moment {
+  wait(ms: number): ClockWindow {
     return this.#deadlines.begin(ms);
   }
 

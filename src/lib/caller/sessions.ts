@@ -1,6 +1,6 @@
+import {type Emitter, type Emitters, isHub, isLink, isPort, type Link, type Listener} from "../protocol/link.ts";
 import {EmitterLink} from "../transport/emitter-link.ts";
 import {joinLinks, type LinkHalves} from "../transport/joined-link.ts";
-import {type Emitter, type Emitters, isHub, isLink, isPort, type Link, type Listener} from "../protocol/link.ts";
 import type {CallerService, CallOptions} from "./options.ts";
 import {Session} from "./session.ts";
 

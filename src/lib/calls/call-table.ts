@@ -4,16 +4,16 @@ const MOST_IDLE_SLOTS = 4096;
 
 /**
  * Open calls by uid. A Map allocates a new table every few calls as entries come and go, which costs as much as the rest
- * of a call. Uids count up, so a ring of slots holds the recent ones, and only a call that outlives its lap needs a Map.
+ * of a call. Uids count up, so a ring of slots holds the recent ones, and only an old call whose slot is taken needs a Map.
  */
 export class CallTable<Call extends {readonly uid: number}> {
   size = 0;
   #slots = emptySlots<Call>(FIRST_SLOTS);
-  readonly #lapped = new Map<number, Call>();
+  readonly #overflow = new Map<number, Call>();
 
   get(uid: number): Call | undefined {
     const call = this.#slots[uid & (this.#slots.length - 1)];
-    return call?.uid === uid ? call : this.#lapped.get(uid);
+    return call?.uid === uid ? call : this.#overflow.get(uid);
   }
 
   add(call: Call): void {
@@ -29,21 +29,21 @@ export class CallTable<Call extends {readonly uid: number}> {
   delete(call: Call): boolean {
     const slot = call.uid & (this.#slots.length - 1);
     if (this.#slots[slot] === call) this.#slots[slot] = undefined;
-    else if (!this.#lapped.delete(call.uid)) return false;
+    else if (!this.#overflow.delete(call.uid)) return false;
     if (--this.size === 0 && this.#slots.length > MOST_IDLE_SLOTS) this.#slots = emptySlots(FIRST_SLOTS);
     return true;
   }
 
   /** A copy, in the order of the uids. */
   values(): Call[] {
-    const calls = [...this.#lapped.values(), ...this.#slots.filter((call) => call !== undefined)];
+    const calls = [...this.#overflow.values(), ...this.#slots.filter((call) => call !== undefined)];
     return calls.toSorted((a, b) => a.uid - b.uid);
   }
 
   #place(call: Call): void {
     const slot = call.uid & (this.#slots.length - 1);
     const older = this.#slots[slot];
-    if (older) this.#lapped.set(older.uid, older);
+    if (older) this.#overflow.set(older.uid, older);
     this.#slots[slot] = call;
   }
 }

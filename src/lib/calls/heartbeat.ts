@@ -1,4 +1,4 @@
-import {Alarm} from "../platform/timer.ts";
+import {Timer} from "../platform/timer.ts";
 import {duration} from "../protocol/limits.ts";
 import type {Link} from "../protocol/link.ts";
 
@@ -24,7 +24,7 @@ export interface HeartbeatHost<Peer> {
 export class Heartbeat<Peer extends Watched> {
   readonly #link: Link;
   readonly #host: HeartbeatHost<Peer>;
-  readonly #alarm = new Alarm(() => this.#beat());
+  readonly #timer = new Timer(() => this.#beat());
   #intervalMs: number;
   #partialBytes = 0;
 
@@ -44,7 +44,7 @@ export class Heartbeat<Peer extends Watched> {
 
   /** Beats until no peer is left to watch. */
   start(): void {
-    if (this.#intervalMs !== Infinity && !this.#alarm.isSet) this.#alarm.set(this.#intervalMs);
+    if (this.#intervalMs !== Infinity && !this.#timer.isSet) this.#timer.set(this.#intervalMs);
   }
 
   startIfNeeded(): void {
@@ -52,12 +52,12 @@ export class Heartbeat<Peer extends Watched> {
   }
 
   stop(): void {
-    this.#alarm.clear();
+    this.#timer.clear();
   }
 
   /** No call is open any more. */
   rest(): void {
-    if (this.#alarm.isSet && !this.#isConnection) this.stop();
+    if (this.#timer.isSet && !this.#isConnection) this.stop();
   }
 
   get #isConnection(): boolean {

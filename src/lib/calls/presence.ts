@@ -9,7 +9,7 @@ export type Outlet = Pick<Link, "emit">;
 export interface PresenceHost extends Pick<Receiver, "onFrame" | "onState" | "onDrain"> {
   onSendFailure(frame: Frame, cause: unknown, outlet?: Outlet): void;
   /** The frames that tell its peers that it has gone. */
-  farewell(): Frame[];
+  byeFrames(): Frame[];
 }
 
 /**
@@ -25,7 +25,7 @@ export class Presence implements Receiver {
   readonly #host: PresenceHost;
   #unlisten: () => void;
   /** What the old ids still have to say when the link is back. */
-  #farewell: Frame[] = [];
+  #pendingByes: Frame[] = [];
 
   constructor(channel: string, role: Receiver["role"], link: Link, host: PresenceHost, outlet: Outlet = link) {
     this.channel = channel;
@@ -63,13 +63,13 @@ export class Presence implements Receiver {
 
   onState(state: LinkState): void {
     // A link to one peer tells that peer itself that it has closed, and why.
-    if (state.status !== "closed" || this.#link.shared) this.#farewell.push(...this.#host.farewell());
+    if (state.status !== "closed" || this.#link.shared) this.#pendingByes.push(...this.#host.byeFrames());
     if (state.status === "down") {
       this.#unlisten();
       this.id = randomIdFor(this.role);
       this.#unlisten = this.#link.listen(this);
     } else {
-      for (const frame of this.#farewell.splice(0)) this.send(frame);
+      for (const frame of this.#pendingByes.splice(0)) this.send(frame);
     }
     this.#host.onState(state);
   }

@@ -1,33 +1,10 @@
-import {type Issue, RpcError} from "../protocol/errors.ts";
-import {keepTransfer} from "../values/transfer.ts";
+import {validate, type Validator} from "../values/validate.ts";
 
 /** Takes what comes of a call of any kind: values, and then one end. A Promise's value comes with `complete`. */
 export interface Sink {
   next(value: unknown): void;
   complete(value?: unknown): void;
   error(error: unknown): void;
-}
-
-type Verdict = {readonly value: unknown; readonly issues?: undefined} | {readonly issues: readonly Issue[]};
-type Site = {readonly channel: string; readonly method: string};
-type Validator = (value: unknown) => Verdict | Promise<Verdict>;
-
-/** Returns what a schema makes of a value, or throws its issues. It is synchronous whenever the schema is. */
-export function validate(check: Validator, value: unknown, part: "input" | "output", call: Site): unknown {
-  const conclude = (verdict: Verdict): unknown => {
-    if (!verdict.issues) return keepTransfer(value, verdict.value);
-    const {issues} = verdict;
-    const found = issues
-      .slice(0, 3)
-      .map(({path, message}) => (path?.length ? `${path.join(".")}: ${message}` : message));
-    const code = part === "input" ? "INVALID_INPUT" : "INVALID_OUTPUT";
-    throw new RpcError(code, `The ${part} of "${call.method}" does not match its schema: ${found.join("; ")}`, {
-      ...call,
-      issues,
-    });
-  };
-  const verdict = check(value);
-  return verdict instanceof Promise ? verdict.then(conclude) : conclude(verdict);
 }
 
 /** Checks each output on its way to a sink. Values keep their order when the schema is asynchronous. */

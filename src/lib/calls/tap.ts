@@ -1,3 +1,4 @@
+import {clock} from "../platform/clock.ts";
 import type {Frame} from "../protocol/frames.ts";
 import {type Direction, traffic, type TrafficObserver} from "./traffic.ts";
 
@@ -31,14 +32,10 @@ export function tapFrames(show: (tapped: TappedFrame) => void, {payloads = false
     const session = (role === "caller") === (direction === "out") ? frame.from : frame.to;
     const key = `${role} ${session} ${frame.uid}`;
     if (calls.size > CALLS_REMEMBERED) calls.clear();
-    if (frame.type === "request") calls.set(key, {action: frame.name, startedAt: performance.now()});
+    if (frame.type === "request") calls.set(key, {action: frame.name, startedAt: clock.now()});
     const call = calls.get(key);
     if (frame.type === "complete" || frame.type === "error" || frame.type === "cancel") calls.delete(key);
-    show({
-      ...tapped,
-      uid: frame.uid,
-      ...(call && {action: call.action, elapsedMs: performance.now() - call.startedAt}),
-    });
+    show({...tapped, uid: frame.uid, ...(call && {action: call.action, elapsedMs: clock.now() - call.startedAt})});
   };
 
   observers.add(observer);

@@ -4,8 +4,8 @@ import {type Consumer, type ConsumerOptions, createConsumer} from "./durable/con
 import {createDeadLetters, type DeadLetters, type DeadLettersOptions} from "./durable/dead-letters.ts";
 import type {ConsumerHandlers} from "./durable/handlers.ts";
 import {createProducer, type Producer, type ProducerOptions} from "./durable/producer.ts";
-import {createPublisher, type Publisher, type PublisherOptions} from "./live/publisher.ts";
 import {liveService} from "./live/live-service.ts";
+import {createPublisher, type Publisher, type PublisherOptions} from "./live/publisher.ts";
 import {createSubscriber, type Subscriber, type SubscriberOptions} from "./live/subscriber.ts";
 
 /** The options of `createEvents`. */

@@ -1,8 +1,8 @@
 import type {Meta} from "../index.ts";
-import {validate} from "../calls/sink.ts";
+import {validate} from "../values/validate.ts";
 import {EventStream, streamResponse} from "./replies/event-stream.ts";
-import {readInput} from "./requests/input.ts";
 import {emptyResponse, type Reply} from "./replies/reply.ts";
+import {readInput} from "./requests/input.ts";
 import type {PathValues} from "./requests/router.ts";
 import type {Route} from "./requests/routes.ts";
 import {LAST_EVENT_ID} from "./wire.ts";

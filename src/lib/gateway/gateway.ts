@@ -1,14 +1,14 @@
 import {type Action, type InputOf, type Meta, RpcError} from "../index.ts";
-import {Admission} from "../transport/web/admission.ts";
 import {isRecord} from "../protocol/frames.ts";
+import {Admission} from "../transport/web/admission.ts";
 import {withCors} from "../transport/web/cors.ts";
 import {type NodeHandler, strippedPrefix, toNodeHandler} from "../transport/web/node-adapter.ts";
 import {callRoute} from "./call.ts";
 import {Components} from "./openapi/components.ts";
-import {Refusal, shownFailure} from "./replies/failures.ts";
 import {openApiDocument} from "./openapi/document.ts";
 import {type ClientMethod, readOperation} from "./operations.ts";
 import {type GatewayOptions, readSettings} from "./options.ts";
+import {Refusal, shownFailure} from "./replies/failures.ts";
 import {jsonResponse, Reply} from "./replies/reply.ts";
 import {OPENAPI_PATH, routedPath, Router} from "./requests/router.ts";
 import {readRoutes, type Route} from "./requests/routes.ts";

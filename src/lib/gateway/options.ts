@@ -1,7 +1,6 @@
 import type {Meta} from "../index.ts";
+import {count, duration, type Limits} from "../protocol/limits.ts";
 import type {AdmissionOptions} from "../transport/web/admission.ts";
-import type {Limits} from "../transport/bytes/options.ts";
-import {count, duration} from "../protocol/limits.ts";
 import type {ErrorClasses} from "../values/serialization.ts";
 import type {Routes} from "./requests/routes.ts";
 

@@ -1,6 +1,6 @@
 import {RpcError} from "../index.ts";
-import type {Limits} from "../transport/bytes/options.ts";
-import {survey} from "../values/inspect.ts";
+import type {Limits} from "../protocol/limits.ts";
+import {inspectValue} from "../values/inspect.ts";
 import {deserialize, type ErrorClasses, serialize} from "../values/serialization.ts";
 
 /** Writes a value with its built-in types. It is put in a list, since strict body parsers refuse a bare number. */
@@ -12,6 +12,6 @@ export function toRichJson(value: unknown, errors: ErrorClasses): string {
 export function fromRichJson(text: string, errors: ErrorClasses, limits: Limits): unknown {
   const list = deserialize(text, errors);
   if (!Array.isArray(list) || list.length !== 1) throw new RpcError("UNSERIALIZABLE", "It is not in the rich codec.");
-  survey(list[0], limits);
+  inspectValue(list[0], limits);
   return list[0];
 }

@@ -1,5 +1,3 @@
-import {type Limits, tooDeep} from "../transport/bytes/options.ts";
-
 /** A character of a JavaScript string is at most this many bytes of UTF-8. */
 export const MOST_BYTES_PER_CHAR = 3;
 
@@ -28,7 +26,7 @@ class Slab {
 const smallSlab = new Slab(8 * 1024);
 const largeSlab = new Slab(256 * 1024);
 
-/** Text as UTF-8, after `reserve` bytes that are left for the caller. */
+/** Text as UTF-8, after `reserve` bytes that are left for the caller. The bytes may share their buffer with others. */
 export function encodeText(text: string, reserve: number): Uint8Array {
   const most = reserve + text.length * MOST_BYTES_PER_CHAR;
   const slab = most <= smallSlab.size / 2 ? smallSlab : largeSlab;
@@ -44,8 +42,19 @@ function encodeLongText(text: string, reserve: number): Uint8Array {
     : concat([bytes.subarray(0, reserve + written), encoder.encode(text.slice(read))]);
 }
 
+/** Text as UTF-8, in a buffer of its own. */
+export function toUtf8(text: string): Uint8Array<ArrayBuffer> {
+  return encoder.encode(text);
+}
+
+/** Throws at bytes that are not UTF-8. */
 export function decodeText(bytes: Uint8Array): string {
   return decoder.decode(bytes);
+}
+
+/** Decodes text that comes in pieces, or in another encoding. It throws for an encoding that the host lacks. */
+export function textDecoder(encoding?: string, options?: {fatal: boolean}): TextDecoder {
+  return new TextDecoder(encoding, options);
 }
 
 export function concat(parts: readonly Uint8Array[]): Uint8Array {
@@ -53,42 +62,4 @@ export function concat(parts: readonly Uint8Array[]): Uint8Array {
   const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
   parts.reduce((offset, part) => (whole.set(part, offset), offset + part.length), 0);
   return whole;
-}
-
-const QUOTE = 0x22;
-const BACKSLASH = 0x5c;
-/** `[` and `{`, like `]` and `}`, differ in this one bit. */
-const CASE_BIT = 0x20;
-const OPENING = 0x7b;
-const CLOSING = 0x7d;
-
-/** Parses untrusted JSON. Nesting is refused before anything is built, leaving `envelope` levels to what wraps a value. */
-export function parseJson(bytes: Uint8Array, limits: Limits, envelope: number): unknown {
-  const text = decodeText(bytes);
-  const deepest = limits.maxDepth + envelope;
-  // Counting is far faster than reading, and most texts have too few brackets to matter.
-  const mayBeTooDeep = text.length > deepest && countOf("[", text, deepest) + countOf("{", text, deepest) > deepest;
-  if (mayBeTooDeep && nestsPast(deepest, bytes)) throw tooDeep(limits);
-  return JSON.parse(text);
-}
-
-/** Stops counting past `enough`. */
-function countOf(char: string, text: string, enough: number): number {
-  let count = 0;
-  for (let at = text.indexOf(char); at >= 0 && count <= enough; at = text.indexOf(char, at + 1)) count++;
-  return count;
-}
-
-function nestsPast(deepest: number, bytes: Uint8Array): boolean {
-  for (let at = 0, depth = 0; at < bytes.length; at++) {
-    const byte = bytes[at] ?? 0;
-    if (byte === QUOTE) {
-      while (++at < bytes.length && bytes[at] !== QUOTE) if (bytes[at] === BACKSLASH) at++;
-    } else if ((byte | CASE_BIT) === OPENING) {
-      if (++depth > deepest) return true;
-    } else if ((byte | CASE_BIT) === CLOSING) {
-      depth--;
-    }
-  }
-  return false;
 }

@@ -1,3 +1,5 @@
+import {clock} from "./clock.ts";
+
 /** Timers overflow above this, and fire at once. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const LONGEST_GRACE_MS = 100;
@@ -6,16 +8,16 @@ const LONGEST_GRACE_MS = 100;
  * A timer that can be set again, for any span. When its time has come it first lets the event loop deliver what is
  * waiting, for longer if the loop was blocked, so that a stall of our own is never blamed on the peer.
  */
-export class Alarm {
-  /** When the alarm is due, on the clock of `performance.now()`. */
+export class Timer {
+  /** When the timer is due, on the clock of `clock.now()`. */
   dueAt = Infinity;
-  readonly #ring: (settledAt: number) => void;
+  readonly #onDue: (settledAt: number) => void;
   readonly #keepsAlive: boolean;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  /** `ring` is given a moment up to which all messages have had their chance to arrive. */
-  constructor(ring: (settledAt: number) => void, keepsProcessAlive = false) {
-    this.#ring = ring;
+  /** `onDue` is given a moment up to which all messages have had their chance to arrive. */
+  constructor(onDue: (settledAt: number) => void, keepsProcessAlive = false) {
+    this.#onDue = onDue;
     this.#keepsAlive = keepsProcessAlive;
   }
 
@@ -24,13 +26,13 @@ export class Alarm {
   }
 
   set(ms: number): void {
-    this.setAt(performance.now() + ms);
+    this.setAt(clock.now() + ms);
   }
 
   setAt(dueAt: number): void {
     this.clear();
     this.dueAt = dueAt;
-    if (this.isSet) this.#wait(dueAt - performance.now(), () => this.#wake());
+    if (this.isSet) this.#wait(dueAt - clock.now(), () => this.#wake());
   }
 
   clear(): void {
@@ -39,11 +41,11 @@ export class Alarm {
   }
 
   #wake(): void {
-    const now = performance.now();
+    const now = clock.now();
     if (now < this.dueAt) return this.setAt(this.dueAt);
     this.#wait(Math.min(now - this.dueAt, LONGEST_GRACE_MS), () => {
       this.dueAt = Infinity;
-      this.#ring(now);
+      this.#onDue(now);
     });
   }
 

@@ -1,3 +1,5 @@
+import {randomId} from "../platform/random.ts";
+
 /** Changes when a peer of an older version could no longer follow. `hello` and `ready` keep their shape forever. */
 export const PROTOCOL_VERSION = 1;
 
@@ -60,12 +62,6 @@ export type Frame =
   | ByeFrame
   | Envelope<"ping">
   | Envelope<"pong">;
-
-/** A random 53-bit id. A number is cheaper than a string to send and compare, and is safe in any subject or topic. */
-export function randomId(): number {
-  const [high = 0, low = 0] = crypto.getRandomValues(new Uint32Array(2));
-  return (high >>> 11) * 2 ** 32 + low || randomId();
-}
 
 /** The user's value in a frame, if it has one. */
 export function payloadOf(frame: Frame): unknown {

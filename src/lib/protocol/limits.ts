@@ -1,3 +1,21 @@
+import {RpcError} from "./errors.ts";
+
+/** How large and how deep a frame may be. */
+export interface Limits {
+  readonly maxFrameBytes: number;
+  readonly maxDepth: number;
+}
+
+export function tooLarge({maxFrameBytes}: Limits): RpcError {
+  const message = `A frame is over the limit of ${maxFrameBytes} bytes. Stream it in parts, or raise "maxFrameBytes" on both sides.`;
+  return new RpcError("LIMIT_EXCEEDED", message);
+}
+
+export function tooDeep({maxDepth}: Limits): RpcError {
+  const message = `A value nests more than ${maxDepth} levels deep. Flatten it, or raise "maxDepth" on both sides.`;
+  return new RpcError("LIMIT_EXCEEDED", message);
+}
+
 /** How many of the other side's ids are remembered. A link to one peer has one or two, unless that peer is hostile. */
 export function mostKnown(shared: boolean): number {
   return shared ? 10_000 : 64;

@@ -1,7 +1,8 @@
 import {CallTable} from "../calls/call-table.ts";
 import type {Watched} from "../calls/heartbeat.ts";
-import {mostKnown} from "../protocol/limits.ts";
 import type {Outlet} from "../calls/presence.ts";
+import {clock} from "../platform/clock.ts";
+import {mostKnown} from "../protocol/limits.ts";
 import type {RunningCall} from "./running-call.ts";
 
 /** An open session on a bus greets every two seconds, and an idle one before its next call. */
@@ -57,7 +58,7 @@ export class Callers {
 
   greet(id: number, outlet: Outlet | undefined): KnownCaller {
     const caller = this.#all.get(id) ?? new KnownCaller(id);
-    caller.greetedAt = performance.now();
+    caller.greetedAt = clock.now();
     caller.outlet = outlet;
     caller.epoch ||= ++this.#lastEpoch;
     this.#all.delete(id);

@@ -1,6 +1,6 @@
+import type {CallInfo, Middleware} from "../calls/middleware.ts";
 import type {Meta} from "../protocol/frames.ts";
 import type {Link} from "../protocol/link.ts";
-import type {CallInfo, Middleware} from "../calls/middleware.ts";
 
 /** A handler's second argument, and its `this`. */
 export interface Context<Data = unknown, Peer = Link | undefined, Args extends unknown[] = unknown[]> {

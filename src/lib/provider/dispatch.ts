@@ -1,11 +1,12 @@
+import {endWith, type Outcome, outcomeSink, runMiddleware} from "../calls/middleware.ts";
+import {CheckedSink, type Sink} from "../calls/sink.ts";
 import type {Action} from "../definition/actions.ts";
 import {RpcError, unknownMethod} from "../protocol/errors.ts";
 import type {RequestFrame} from "../protocol/frames.ts";
-import {endWith, type Outcome, outcomeSink, runMiddleware} from "../calls/middleware.ts";
 import {deserialize} from "../values/serialization.ts";
-import {CheckedSink, type Sink, validate} from "../calls/sink.ts";
+import {validate} from "../values/validate.ts";
 import type {CallContext, ProviderCall} from "./context.ts";
-import type {Provision} from "./options.ts";
+import type {RegistrationState} from "./options.ts";
 import type {RunningCall} from "./running-call.ts";
 import {followResult} from "./sources.ts";
 
@@ -19,12 +20,17 @@ interface Job {
 }
 
 /** Takes a request through middleware, the input's schema, the handler and the output's schema. It never throws. */
-export function dispatch(provision: Provision, request: RequestFrame, call: RunningCall, context: CallContext): void {
+export function dispatch(
+  registration: RegistrationState,
+  request: RequestFrame,
+  call: RunningCall,
+  context: CallContext,
+): void {
   try {
-    const job = findJob(provision, call, context);
-    const input = request.serialized ? deserialize(request.input, provision.service.errors) : request.input;
+    const job = findJob(registration, call, context);
+    const input = request.serialized ? deserialize(request.input, registration.service.errors) : request.input;
     if (request.serialized) context.peer?.vet?.(input);
-    const {middleware} = provision.options;
+    const {middleware} = registration.options;
     if (middleware?.length) void runInside(middleware, job, input);
     else run(job, input, call);
   } catch (error) {
@@ -32,7 +38,7 @@ export function dispatch(provision: Provision, request: RequestFrame, call: Runn
   }
 }
 
-function findJob({service, actions, handlers}: Provision, call: RunningCall, context: CallContext): Job {
+function findJob({service, actions, handlers}: RegistrationState, call: RunningCall, context: CallContext): Job {
   const {channel} = service;
   const {name, kind} = call;
   const action = actions.get(name);
@@ -46,7 +52,7 @@ function findJob({service, actions, handlers}: Provision, call: RunningCall, con
 }
 
 async function runInside(
-  chain: NonNullable<Provision["options"]["middleware"]>,
+  chain: NonNullable<RegistrationState["options"]["middleware"]>,
   job: Job,
   input: unknown,
 ): Promise<void> {

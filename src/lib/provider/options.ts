@@ -1,6 +1,6 @@
 import type {Action} from "../definition/actions.ts";
-import type {EventResolver} from "../transport/emitter-link.ts";
 import type {Logger} from "../platform/logger.ts";
+import type {EventResolver} from "../transport/emitter-link.ts";
 import type {ErrorClasses} from "../values/serialization.ts";
 import type {ProviderMiddleware} from "./context.ts";
 import type {RunningCall} from "./running-call.ts";
@@ -32,7 +32,7 @@ export interface ProviderService {
 }
 
 /** What the providers of one registration, one for each link or peer, have in common. */
-export interface Provision {
+export interface RegistrationState {
   readonly service: ProviderService;
   /** The actions that can be called. */
   readonly actions: ReadonlyMap<string, Action>;

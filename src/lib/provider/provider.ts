@@ -1,14 +1,14 @@
+import {Heartbeat} from "../calls/heartbeat.ts";
+import {type Outlet, Presence, type PresenceHost} from "../calls/presence.ts";
+import {consoleLogger, log} from "../platform/logger.ts";
 import {peerClosed, RpcError, sendFailure} from "../protocol/errors.ts";
 import {EVERYONE, type Frame, type HelloFrame, PROTOCOL_VERSION, type RequestFrame} from "../protocol/frames.ts";
-import {Heartbeat} from "../calls/heartbeat.ts";
 import type {Link, LinkState, Origin} from "../protocol/link.ts";
-import {log} from "../platform/logger.ts";
-import {type Outlet, Presence, type PresenceHost} from "../calls/presence.ts";
 import {type ErrorPolicy, serializeThrown} from "../values/serialization.ts";
 import {Callers, type KnownCaller} from "./callers.ts";
 import {CallContext} from "./context.ts";
 import {dispatch} from "./dispatch.ts";
-import type {Provision} from "./options.ts";
+import type {RegistrationState} from "./options.ts";
 import {RunningCall, type RunningCallHost} from "./running-call.ts";
 
 const MAX_CALLS = {local: 100_000, remote: 10_000};
@@ -17,7 +17,7 @@ const CALLER_STOPPED = "The caller has stopped.";
 /** Serves one link. A hub's peers each get their own, so that none can reach another's calls, whatever ids it uses. */
 export class Provider implements PresenceHost, RunningCallHost {
   readonly errorPolicy: ErrorPolicy;
-  readonly #provision: Provision;
+  readonly #registration: RegistrationState;
   readonly #link: Link;
   /** What handlers see as their peer. A bare emitter's link is not for users. */
   readonly #peer: Link | undefined;
@@ -27,10 +27,10 @@ export class Provider implements PresenceHost, RunningCallHost {
   readonly #presence: Presence;
   #runningCount = 0;
 
-  constructor(provision: Provision, link: Link, bare: boolean) {
-    const {service, options} = provision;
+  constructor(registration: RegistrationState, link: Link, bare: boolean) {
+    const {service, options} = registration;
     this.errorPolicy = {errors: service.errors, stacks: options.stacks ?? !link.remote};
-    this.#provision = provision;
+    this.#registration = registration;
     this.#link = link;
     this.#peer = bare ? undefined : link;
     this.#maxCalls = options.maxCalls ?? (link.remote ? MAX_CALLS.remote : MAX_CALLS.local);
@@ -38,7 +38,7 @@ export class Provider implements PresenceHost, RunningCallHost {
     this.#heartbeat = new Heartbeat(link, {
       peers: () => this.#callers.present(),
       ping: ({id, outlet}) => this.#presence.signal("ping", id, outlet),
-      lose: (caller, cause) => this.#dismiss(caller, cause),
+      lose: (caller, cause) => this.#dropCaller(caller, cause),
     });
     this.#heartbeat.setInterval(options.heartbeatMs);
     this.#presence = new Presence(service.channel, "provider", link, this);
@@ -50,7 +50,7 @@ export class Provider implements PresenceHost, RunningCallHost {
 
   /** Tells the sessions that are already on a link, so that they need not wait for their next greeting. */
   announce(): void {
-    if (!this.#peer || this.#link.state.status !== "up" || this.#provision.draining) return;
+    if (!this.#peer || this.#link.state.status !== "up" || this.#registration.draining) return;
     this.send({type: "ready", from: this.#presence.id, to: EVERYONE, version: PROTOCOL_VERSION}, undefined);
   }
 
@@ -69,7 +69,7 @@ export class Provider implements PresenceHost, RunningCallHost {
 
   stop(): void {
     this.#presence.leave();
-    for (const caller of this.#callers.present()) this.#dismiss(caller, "The provider was deregistered.");
+    for (const caller of this.#callers.present()) this.#dropCaller(caller, "The provider was deregistered.");
     this.#heartbeat.stop();
   }
 
@@ -92,13 +92,15 @@ export class Provider implements PresenceHost, RunningCallHost {
       case "bye":
         // One that is addressed comes from a session that lives on, and has to know if calls of its own are ended.
         if (!caller) return;
-        return frame.to === EVERYONE ? this.#part(caller, CALLER_STOPPED) : this.#dismiss(caller, CALLER_STOPPED);
+        return frame.to === EVERYONE
+          ? this.#forgetCaller(caller, CALLER_STOPPED)
+          : this.#dropCaller(caller, CALLER_STOPPED);
       case "ping":
         return this.#presence.signal(caller ? "pong" : "bye", frame.from, origin?.emitter);
       case "pong":
-        if (!caller || !this.#provision.draining) return;
+        if (!caller || !this.#registration.draining) return;
         caller.knowsOfDrain = true;
-        return this.#provision.onProgress();
+        return this.#registration.onProgress();
       case "ready":
       case "accept":
       case "next":
@@ -110,11 +112,11 @@ export class Provider implements PresenceHost, RunningCallHost {
 
   onState({status, cause}: LinkState): void {
     if (status === "up") return this.announce();
-    for (const caller of this.#callers.present()) this.#part(caller, cause);
+    for (const caller of this.#callers.present()) this.#forgetCaller(caller, cause);
     this.#heartbeat.stop();
   }
 
-  farewell(): Frame[] {
+  byeFrames(): Frame[] {
     return this.#callers.present().map(({id}) => ({type: "bye", from: this.#presence.id, to: id}));
   }
 
@@ -130,7 +132,7 @@ export class Provider implements PresenceHost, RunningCallHost {
       const text = serializeThrown(error, this.errorPolicy);
       if (text.length < frame.error.length) return this.send({...frame, error: text}, outlet);
     }
-    log(this.#provision.logger, "warn", `A "${frame.type}" frame could not be sent.`, cause);
+    log(this.#registration.logger, "warn", `A "${frame.type}" frame could not be sent.`, cause);
   }
 
   onDrain(): void {
@@ -144,27 +146,27 @@ export class Provider implements PresenceHost, RunningCallHost {
   refuse({caller, uid, name, kind, outlet}: RunningCall, error: unknown): void {
     const problem = `The call to "${name}" on channel "${this.#presence.channel}" failed.`;
     if (kind === "notification") return this.report(problem, error);
-    log(this.#provision.logger, "error", problem, error);
+    log(this.#registration.logger, "error", problem, error);
     this.#sendError(caller.id, uid, error, outlet);
   }
 
   release(call: RunningCall): void {
-    if (call.kind === "notification") this.#provision.notifications.delete(call);
+    if (call.kind === "notification") this.#registration.notifications.delete(call);
     else call.caller.running.delete(call);
     call.caller.load--;
-    this.#provision.runningCount--;
+    this.#registration.runningCount--;
     if (--this.#runningCount === 0) this.#heartbeat.rest();
-    if (this.#provision.draining) this.#provision.onProgress();
+    if (this.#registration.draining) this.#registration.onProgress();
   }
 
   /** No caller will hear of this. Without a logger it goes to the console, unless a remote peer could flood that. */
   report(problem: string, error: unknown): void {
-    log(this.#provision.logger ?? (this.#link.remote ? undefined : console), "error", problem, error);
+    log(this.#registration.logger ?? (this.#link.remote ? undefined : consoleLogger), "error", problem, error);
   }
 
   #onHello(known: KnownCaller | undefined, {from: to, version}: HelloFrame, outlet: Outlet | undefined): void {
     const from = this.#presence.id;
-    if (this.#provision.draining) return known && this.send({type: "bye", from, to, draining: true}, outlet);
+    if (this.#registration.draining) return known && this.send({type: "bye", from, to, draining: true}, outlet);
     const epoch = version === PROTOCOL_VERSION ? this.#callers.greet(to, outlet).epoch : 0;
     if (!known && !this.#link.shared) this.#heartbeat.startIfNeeded();
     this.send({type: "ready", from, to, version: PROTOCOL_VERSION, epoch}, outlet);
@@ -176,11 +178,11 @@ export class Provider implements PresenceHost, RunningCallHost {
 
     const call = new RunningCall(this, caller, request, origin?.emitter);
     // Stored before dispatching: a synchronous handler finishes, and removes this entry, inside dispatch().
-    if (call.kind === "notification") this.#provision.notifications.add(call);
+    if (call.kind === "notification") this.#registration.notifications.add(call);
     else caller.running.add(call);
     caller.load++;
     this.#runningCount++;
-    this.#provision.runningCount++;
+    this.#registration.runningCount++;
     this.#heartbeat.start();
 
     // On a direct link every session is the same peer, whatever ids it takes.
@@ -188,7 +190,7 @@ export class Provider implements PresenceHost, RunningCallHost {
       const message = `This caller has ${this.#maxCalls} calls running already. Wait for some to end, or raise "maxCalls" in register().`;
       return call.error(new RpcError("LIMIT_EXCEEDED", message));
     }
-    dispatch(this.#provision, request, call, new CallContext(call, request.meta, this.#peer, origin?.args));
+    dispatch(this.#registration, request, call, new CallContext(call, request.meta, this.#peer, origin?.args));
   }
 
   #sendError(to: number, uid: number, thrown: unknown, outlet: Outlet | undefined): void {
@@ -198,20 +200,20 @@ export class Provider implements PresenceHost, RunningCallHost {
     );
   }
 
-  #dismiss(caller: KnownCaller, cause: unknown): void {
+  #dropCaller(caller: KnownCaller, cause: unknown): void {
     const {id, outlet} = caller;
-    this.#part(caller, cause);
+    this.#forgetCaller(caller, cause);
     this.#presence.signal("bye", id, outlet);
   }
 
   /** The record stays for a while, so that a request that is repeated late is still known to have run. */
-  #part(caller: KnownCaller, cause: unknown): void {
+  #forgetCaller(caller: KnownCaller, cause: unknown): void {
     caller.epoch = 0;
     caller.outlet = undefined;
     if (caller.openCalls > 0) {
       const reason = peerClosed(cause, {channel: this.#presence.channel});
       for (const call of caller.running.values()) call.abort(reason);
     }
-    if (this.#provision.draining) this.#provision.onProgress();
+    if (this.#registration.draining) this.#registration.onProgress();
   }
 }

@@ -1,11 +1,12 @@
 import {Subscription} from "rxjs";
-import {Alarm} from "../platform/timer.ts";
-import {EmitterLink} from "../transport/emitter-link.ts";
-import {joinLinks, type LinkHalves} from "../transport/joined-link.ts";
+import {clock} from "../platform/clock.ts";
+import {log} from "../platform/logger.ts";
+import {Timer} from "../platform/timer.ts";
 import {count, duration} from "../protocol/limits.ts";
 import {type Emitter, type Hub, isHub, isLink, isPort, type Link, type Listener} from "../protocol/link.ts";
-import {log} from "../platform/logger.ts";
-import type {ProviderService, Provision, RegisterOptions} from "./options.ts";
+import {EmitterLink} from "../transport/emitter-link.ts";
+import {joinLinks, type LinkHalves} from "../transport/joined-link.ts";
+import type {ProviderService, RegistrationState, RegisterOptions} from "./options.ts";
 import {Provider} from "./provider.ts";
 
 const DEFAULT_DRAIN_MS = 30_000;
@@ -36,18 +37,18 @@ export function register(
 
   const providers = new Map<Link, Provider>();
   const lifetime = new Subscription();
-  const notice = new Alarm(onProgress, true);
-  const deadline = new Alarm(deregister, true);
+  const notice = new Timer(onProgress, true);
+  const deadline = new Timer(deregister, true);
   /** In a drain, the providers that a request may still be on its way to. */
   let expecting = new Set<Provider>();
   const logger = options.logger ?? service.logger;
-  const provision: Provision = {
+  const registration: RegistrationState = {
     service,
     // An action that is named "toString" and has no handler must not find Object's.
     actions: new Map(
       [...service.actions].filter(([name]) => !(name in {} && Reflect.get(handlers, name) === Reflect.get({}, name))),
     ),
-    handlers: handlers as Provision["handlers"],
+    handlers: handlers as RegistrationState["handlers"],
     options,
     logger,
     notifications: new Set(),
@@ -58,7 +59,7 @@ export function register(
 
   function serve(link: Link, bare = false): void {
     if (providers.has(link)) return;
-    const provider = new Provider(provision, link, bare);
+    const provider = new Provider(registration, link, bare);
     providers.set(link, provider);
     provider.announce();
   }
@@ -69,19 +70,19 @@ export function register(
     notice.clear();
     deadline.clear();
     for (const provider of providers.values()) provider.stop();
-    for (const notification of provision.notifications) notification.abort();
+    for (const notification of registration.notifications) notification.abort();
     providers.clear();
     log(logger, "info", `Deregistered from channel "${service.channel}".`);
   }
 
   function drain({timeoutMs = DEFAULT_DRAIN_MS} = {}): Promise<void> {
     return new Promise((resolve) => {
-      const dueAt = performance.now() + duration("timeoutMs", timeoutMs);
+      const dueAt = clock.now() + duration("timeoutMs", timeoutMs);
       lifetime.add(() => resolve());
       if (lifetime.closed) return;
       deadline.setAt(Math.min(dueAt, deadline.dueAt));
-      if (provision.draining) return;
-      provision.draining = true;
+      if (registration.draining) return;
+      registration.draining = true;
       notice.set(NOTICE_MS);
       expecting = new Set(providers.values());
       for (const provider of providers.values()) provider.announceDrain();
@@ -90,7 +91,7 @@ export function register(
   }
 
   function onProgress(): void {
-    if (!provision.draining || provision.runningCount > 0) return;
+    if (!registration.draining || registration.runningCount > 0) return;
     for (const provider of expecting) {
       if (provider.expectsRequests(notice.isSet)) return;
       expecting.delete(provider);
@@ -116,7 +117,7 @@ export function register(
   }
   log(logger, "info", `Registered on channel "${service.channel}".`);
 
-  return {deregister, drain, resourcesStat: () => ({subscriptionsCount: provision.runningCount})};
+  return {deregister, drain, resourcesStat: () => ({subscriptionsCount: registration.runningCount})};
 }
 
 function isInHalves(source: Source): source is LinkHalves {

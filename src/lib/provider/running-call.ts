@@ -1,8 +1,8 @@
-import {type CallKind, type Frame, MAX_WINDOW, type RequestFrame} from "../protocol/frames.ts";
 import type {Outcome} from "../calls/middleware.ts";
 import type {Outlet} from "../calls/presence.ts";
-import {type ErrorPolicy, serialize} from "../values/serialization.ts";
 import type {Sink} from "../calls/sink.ts";
+import {type CallKind, type Frame, MAX_WINDOW, type RequestFrame} from "../protocol/frames.ts";
+import {type ErrorPolicy, serialize} from "../values/serialization.ts";
 import type {KnownCaller} from "./callers.ts";
 
 /** What a running call needs of its provider. */
@@ -16,7 +16,7 @@ export interface RunningCallHost {
   report(problem: string, error: unknown): void;
 }
 
-type Abortion = {readonly reason: unknown; readonly failed: boolean};
+type Interruption = {readonly reason: unknown; readonly failed: boolean};
 
 /** One call on the provider's side. It turns what the handler gives into frames, and ends exactly once. */
 export class RunningCall implements Sink {
@@ -34,7 +34,7 @@ export class RunningCall implements Sink {
   readonly #wantsAccept: boolean;
   #credits: number;
   #sent = 0;
-  #abortion: Abortion | undefined = undefined;
+  #interruption: Interruption | undefined = undefined;
   #controller: AbortController | undefined = undefined;
   #teardowns: (() => unknown)[] | undefined = undefined;
 
@@ -53,13 +53,13 @@ export class RunningCall implements Sink {
 
   get signal(): AbortSignal {
     this.#controller ??= new AbortController();
-    if (this.#abortion) this.#controller.abort(this.#abortion.reason);
+    if (this.#interruption) this.#controller.abort(this.#interruption.reason);
     return this.#controller.signal;
   }
 
   /** How the call ended, where that was before its handler had finished. */
   get interruption(): Outcome {
-    return this.#abortion?.failed ? {status: "failed", error: this.#abortion.reason} : {status: "cancelled"};
+    return this.#interruption?.failed ? {status: "failed", error: this.#interruption.reason} : {status: "cancelled"};
   }
 
   /** Takes the right to send one item of an AsyncIterable, if the reader and the link allow one now. */
@@ -124,16 +124,16 @@ export class RunningCall implements Sink {
     }
   }
 
-  #end(abortion?: Abortion): boolean {
+  #end(interruption?: Interruption): boolean {
     if (this.ended) return false;
     this.ended = true;
-    this.#abortion = abortion;
+    this.#interruption = interruption;
     return true;
   }
 
   /** Comes after the last frame, since it runs the user's code, which may deregister or close the link. */
   #tearDown(): void {
-    if (this.#abortion) this.#controller?.abort(this.#abortion.reason);
+    if (this.#interruption) this.#controller?.abort(this.#interruption.reason);
     this.#teardowns?.forEach((teardown) => this.#run(teardown));
     this.wake?.();
     this.#host.release(this);

@@ -1,8 +1,8 @@
 import {Observable, type Subscribable} from "rxjs";
+import type {Sink} from "../calls/sink.ts";
 import {type SubscribableLike, subscribableLikeToObservable} from "../definition/subscribable-like.ts";
 import {RpcError} from "../protocol/errors.ts";
 import {isRecord} from "../protocol/frames.ts";
-import type {Sink} from "../calls/sink.ts";
 import type {RunningCall} from "./running-call.ts";
 
 const EXPECTED = {

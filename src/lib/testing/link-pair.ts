@@ -1,12 +1,14 @@
 import type {Link} from "../index.ts";
+import {clone} from "../platform/clone.ts";
+import {microtask} from "../platform/scheduling.ts";
 import {MessageLink} from "../transport/message-link.ts";
 
 class PairedLink extends MessageLink {
   other: PairedLink = this;
 
   protected post(message: unknown, transferables: readonly object[] = []): void {
-    const clone = structuredClone(message, {transfer: [...transferables]});
-    queueMicrotask(() => this.other.receive(clone));
+    const copy = clone(message, transferables);
+    microtask(() => this.other.receive(copy));
   }
 
   protected release(cause: unknown): void {

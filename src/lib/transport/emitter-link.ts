@@ -1,7 +1,7 @@
-import {BaseLink} from "./base-link.ts";
+import {log, type Logger} from "../platform/logger.ts";
 import {type Frame, isFrame} from "../protocol/frames.ts";
 import type {Emitter, Emitters, Listener, Receiver} from "../protocol/link.ts";
-import {log, type Logger} from "../platform/logger.ts";
+import {BaseLink} from "./base-link.ts";
 
 /** Finds the frame, and on the provider's side the emitter for its replies, among the arguments of an event. */
 export type EventResolver<Args extends unknown[] = unknown[]> = {

@@ -1,7 +1,7 @@
 import {Subscription} from "rxjs";
-import {BaseLink} from "./base-link.ts";
 import type {Frame} from "../protocol/frames.ts";
 import {isLink, type Link, type LinkState, type Receiver} from "../protocol/link.ts";
+import {BaseLink} from "./base-link.ts";
 
 /** Two links, of which one sends and the other listens, such as requests on Kafka and replies on Redis. */
 export interface LinkHalves {

@@ -1,8 +1,10 @@
-import {BaseLink} from "./base-link.ts";
+import {clone} from "../platform/clone.ts";
+import {microtask} from "../platform/scheduling.ts";
 import {messageOf, RpcError, unserializable} from "../protocol/errors.ts";
 import {type Frame, isRecord, payloadOf} from "../protocol/frames.ts";
 import {isPacket, Packet, unpack} from "../protocol/packing.ts";
 import {transferablesOf} from "../values/transfer.ts";
+import {BaseLink} from "./base-link.ts";
 
 /** A long burst goes in several messages, so that the peer can work on the first while the next is being filled. */
 const BATCH_WEIGHT = 128;
@@ -38,7 +40,7 @@ export abstract class MessageLink extends BaseLink {
   }
 
   copy(value: unknown): unknown {
-    return isRecord(value) && !transferablesOf(value) ? structuredClone(value) : value;
+    return isRecord(value) && !transferablesOf(value) ? clone(value) : value;
   }
 
   /** Posts one message, and throws if it cannot be cloned. */
@@ -91,7 +93,7 @@ export abstract class MessageLink extends BaseLink {
   readonly #deliver = (channel: unknown, frame: unknown): void => this.deliver(channel, frame);
 
   #addToBatch(channel: string, frame: Frame): void {
-    if (!this.#batch) queueMicrotask(() => this.flush());
+    if (!this.#batch) microtask(() => this.flush());
     const batch = (this.#batch ??= {channels: [], frames: [], weight: 0});
     batch.channels.push(channel);
     batch.frames.push(frame);

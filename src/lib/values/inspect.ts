@@ -1,9 +1,9 @@
 import {unserializable} from "../protocol/errors.ts";
+import {type Limits, tooDeep, tooLarge} from "../protocol/limits.ts";
 import {MOST_BIGINT_DIGITS} from "./serialization.ts";
-import {type Limits, tooDeep, tooLarge} from "../transport/bytes/options.ts";
 
-/** What is known of an object that has been met before. */
-interface Met {
+/** What is known of an object that has been visited before. */
+interface Visited {
   weight: number;
   height: number;
   /** It is being read, or leads into a cycle. Whatever follows it naively never ends, so it cannot expand quietly. */
@@ -16,11 +16,11 @@ interface Met {
  *
  * @returns whether JSON carries the value unchanged.
  */
-export function survey(value: unknown, limits: Limits): boolean {
+export function inspectValue(value: unknown, limits: Limits): boolean {
   if (isFlat(value)) return true;
-  const reading = new Survey(limits);
-  reading.visit(value, 0);
-  return reading.isJson;
+  const inspection = new Inspection(limits);
+  inspection.visit(value, 0);
+  return inspection.isJson;
 }
 
 /** Most inputs and results are a primitive or one plain object of them, and need no bookkeeping. */
@@ -43,13 +43,13 @@ function bytesOf(value: bigint): number {
   return bytes;
 }
 
-class Survey {
+class Inspection {
   isJson = true;
   readonly #limits: Limits;
-  readonly #met = new Map<object, Met>();
+  readonly #visited = new Map<object, Visited>();
   /** No more than the bytes that the value would take in any format without references. */
   #weight = 0;
-  #cyclesMet = 0;
+  #cyclesFound = 0;
 
   constructor(limits: Limits) {
     this.#limits = limits;
@@ -66,24 +66,24 @@ class Survey {
   }
 
   #visitObject(value: object, depth: number): number {
-    const known = this.#met.get(value);
+    const known = this.#visited.get(value);
     if (known) return this.#revisit(known, depth);
     if (depth >= this.#limits.maxDepth) throw tooDeep(this.#limits);
 
-    const met = {weight: 0, height: 0, cyclic: true};
-    this.#met.set(value, met);
+    const visited = {weight: 0, height: 0, cyclic: true};
+    this.#visited.set(value, visited);
     const weightBefore = this.#weight;
-    const cyclesBefore = this.#cyclesMet;
-    met.height = 1 + this.#visitParts(value, depth + 1);
-    met.weight = this.#weight - weightBefore;
-    met.cyclic = this.#cyclesMet > cyclesBefore;
-    return met.height;
+    const cyclesBefore = this.#cyclesFound;
+    visited.height = 1 + this.#visitParts(value, depth + 1);
+    visited.weight = this.#weight - weightBefore;
+    visited.cyclic = this.#cyclesFound > cyclesBefore;
+    return visited.height;
   }
 
-  #revisit({weight, height, cyclic}: Met, depth: number): number {
+  #revisit({weight, height, cyclic}: Visited, depth: number): number {
     this.isJson = false;
     if (cyclic) {
-      this.#cyclesMet++;
+      this.#cyclesFound++;
       return 0;
     }
     if (depth + height > this.#limits.maxDepth) throw tooDeep(this.#limits);
@@ -97,7 +97,7 @@ class Survey {
     let height = 0;
     if (prototype !== Array.prototype) this.isJson = false;
     const parts = this.#partsOf(value);
-    // Before reading them: a sparse array can claim billions.
+    // Before inspection them: a sparse array can claim billions.
     this.#weigh(parts.length);
     for (let index = 0; index < parts.length; index++) height = Math.max(height, this.visit(parts[index], depth));
     return height;

@@ -1,6 +1,6 @@
-import {deserialize, serialize} from "./serialization.ts";
-import type {Codec} from "../transport/bytes/options.ts";
 import {concat, decodeText, encodeText} from "../platform/text.ts";
+import type {Codec} from "./codec.ts";
+import {deserialize, serialize} from "./serialization.ts";
 
 // The length of the text in four bytes, the text that devalue writes, and then the raw bytes of every buffer in it.
 const LENGTH_BYTES = 4;

@@ -1,6 +1,8 @@
+import {host} from "../platform/globals.ts";
+
 // The marks are global, so that one build's `transfer` works with the other build's link.
 const MARKS = Symbol.for("pubsub-rpc.transfer");
-const scope = globalThis as {[MARKS]?: WeakMap<object, readonly object[]>};
+const scope = host<{[MARKS]: WeakMap<object, readonly object[]>}>();
 
 /** Marks an input or a result so that `transferables` are moved instead of copied, where the link can. */
 export function transfer<T extends object>(value: T, transferables: readonly object[]): T {

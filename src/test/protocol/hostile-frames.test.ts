@@ -1,7 +1,7 @@
 import {type Frame, RpcError} from "pubsub-rpc";
 import {NEVER} from "rxjs";
-import {deserialize} from "../../lib/values/serialization.ts";
 import {Callers} from "../../lib/provider/callers.ts";
+import {deserialize} from "../../lib/values/serialization.ts";
 import {bus, failure, links, serve} from "../support/connect.ts";
 import {test} from "../support/leaks.ts";
 import {sample} from "../support/sample.ts";

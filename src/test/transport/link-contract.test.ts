@@ -1,8 +1,8 @@
 import {EventEmitter} from "node:events";
 import {type Frame, RpcError} from "pubsub-rpc";
+import {Packet, unpack} from "../../lib/protocol/packing.ts";
 import {MessageLink} from "../../lib/transport/message-link.ts";
 import {readOrigin} from "../../lib/transport/web/origins.ts";
-import {Packet, unpack} from "../../lib/protocol/packing.ts";
 import {failure, never, serve} from "../support/connect.ts";
 import {test} from "../support/leaks.ts";
 import {sample} from "../support/sample.ts";

@@ -1,7 +1,8 @@
-import {Alarm} from "../../platform/timer.ts";
+import type {Watched} from "../../calls/heartbeat.ts";
+import {clock} from "../../platform/clock.ts";
+import {Timer} from "../../platform/timer.ts";
 import {RpcError} from "../../protocol/errors.ts";
 import {PROTOCOL_VERSION, type ReadyFrame} from "../../protocol/frames.ts";
-import type {Watched} from "../../calls/heartbeat.ts";
 import {mostKnown} from "../../protocol/limits.ts";
 
 const FIRST_RETRY_MS = 10;
@@ -47,8 +48,8 @@ export class Roster {
   #aliveAt = -Infinity;
   #retryMs = FIRST_RETRY_MS;
   #incompatible: RpcError | undefined;
-  readonly #nextRound = new Alarm(() => this.#host.isBusy && this.greet());
-  readonly #verdict = new Alarm(() => this.#judge());
+  readonly #nextRound = new Timer(() => this.#host.isBusy && this.greet());
+  readonly #verdict = new Timer(() => this.#judge());
 
   /** `replaces`: a provider that stays silent while a newcomer answers has gone. */
   constructor(host: RosterHost, {shared, replaces}: {shared: boolean; replaces: boolean}) {
@@ -97,7 +98,7 @@ export class Roster {
   }
 
   greet(): void {
-    this.#greetedAt = performance.now();
+    this.#greetedAt = clock.now();
     this.#nextRound.set(this.isEmpty ? this.#retryMs : this.#shared ? ROUND_MS : Infinity);
     if (this.isEmpty) this.#retryMs = Math.min(this.#retryMs * 2, LONGEST_RETRY_MS);
     this.#host.sayHello();
@@ -112,7 +113,7 @@ export class Roster {
     if (!known && !this.#makeRoom()) return;
     const provider = known ?? {id, epoch, openCalls: 0, answeredAt: 0, silentBeats: 0, suspect: false, draining: false};
     this.known.set(id, provider);
-    provider.answeredAt = performance.now();
+    provider.answeredAt = clock.now();
     this.heard(provider, provider.answeredAt);
     this.#retryMs = FIRST_RETRY_MS;
     this.#nextRound.setAt(this.#shared ? this.#greetedAt + ROUND_MS : Infinity);
@@ -131,7 +132,7 @@ export class Roster {
   /** The provider finishes its calls, and takes no more. */
   onDraining(provider: KnownProvider): void {
     provider.draining = true;
-    provider.answeredAt = performance.now();
+    provider.answeredAt = clock.now();
     this.#withdraw(provider);
   }
 

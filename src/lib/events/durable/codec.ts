@@ -1,4 +1,5 @@
 import {RpcError} from "../../index.ts";
+import {decodeText, toUtf8} from "../../platform/text.ts";
 
 /** Turns payloads into bytes and back. `name` is the event's, for a format with a schema for each. */
 export interface EventCodec {
@@ -9,14 +10,12 @@ export interface EventCodec {
 }
 
 const MOST_DEPTH = 256;
-const encoder = new TextEncoder();
-const decoder = new TextDecoder("utf-8", {fatal: true});
 
 /** Plain JSON. It refuses what JSON would change, and an event without a payload is no bytes. */
 export const JSON_CODEC: EventCodec = {
   contentType: "application/json",
-  encode: (payload) => encoder.encode(payload === undefined ? "" : write(payload, [])),
-  decode: (bytes): unknown => (bytes.length === 0 ? undefined : JSON.parse(decoder.decode(bytes))),
+  encode: (payload) => toUtf8(payload === undefined ? "" : write(payload, [])),
+  decode: (bytes): unknown => (bytes.length === 0 ? undefined : JSON.parse(decodeText(bytes))),
 };
 
 export function readCodec(codec: EventCodec = JSON_CODEC): EventCodec {

@@ -1,4 +1,5 @@
 import type {LogBatch, LogRecord, StoredRecord} from "../../index.ts";
+import {sleep} from "../../platform/scheduling.ts";
 import {envelopeOf} from "./envelope.ts";
 import type {AnyEvent, AnyHandler, EventDetails} from "./handlers.ts";
 import {toLetter} from "./letter.ts";
@@ -67,7 +68,7 @@ export class Delivery {
         }
         if (attempt > this.#policy.retries) return this.#deadLetter(error, attempt);
         this.#policy.report("warn", `Attempt ${attempt} at the event ${events[0]?.id} failed.`, error);
-        await pause(this.#policy.delayMs(attempt), signal);
+        await sleep(this.#policy.delayMs(attempt), signal);
       }
     }
   }
@@ -121,7 +122,7 @@ export class Delivery {
         return report("error", `The record at ${record.position} went to the dead-letter log.`, error);
       } catch (cause) {
         report("error", `The dead letter of ${record.position} could not be stored. Later events wait for it.`, cause);
-        await pause(Math.max(delayMs(failures), 50), signal);
+        await sleep(Math.max(delayMs(failures), 50), signal);
       }
     }
   }
@@ -140,18 +141,4 @@ export class Delivery {
   #ack(count: number): void {
     if (count > this.#next) this.#batch.ack((this.#next = count));
   }
-}
-
-/** Ends early when the signal aborts. */
-function pause(ms: number, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    if (signal.aborted) return resolve();
-    const end = (): void => {
-      clearTimeout(timer);
-      signal.removeEventListener("abort", end);
-      resolve();
-    };
-    const timer = setTimeout(end, ms);
-    signal.addEventListener("abort", end);
-  });
 }

@@ -53,9 +53,3 @@ export async function payloadOf(catalogue: Catalogue, codec: EventCodec, record:
     throw new TypeError(`The event is stored as "${contentType}". Pass the "codec" for it, then replay it.`);
   return checkPayload(catalogue, name, await fitting.decode(record.value, name));
 }
-
-/** 128 random bits. `crypto.randomUUID` is missing from pages that are not served securely. */
-export function randomId(): string {
-  const words = crypto.getRandomValues(new Uint32Array(4));
-  return Array.from(words, (word) => word.toString(16).padStart(8, "0")).join("");
-}

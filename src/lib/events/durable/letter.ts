@@ -1,6 +1,8 @@
 // A dead letter is the failed record, whole, with one more header. Like the envelope, its format is kept for good.
 import type {LogRecord, StoredRecord} from "../../index.ts";
-import {randomId} from "./envelope.ts";
+import {clock} from "../../platform/clock.ts";
+import {randomToken} from "../../platform/random.ts";
+import {toUtf8} from "../../platform/text.ts";
 
 const HEADER = "dead-letter";
 const VERSION = 1;
@@ -23,7 +25,7 @@ export interface Failure {
 
 export function toLetter(record: StoredRecord, thrown: unknown, attempts: number): LogRecord {
   const {position} = record;
-  const failure: Failure = {id: randomId(), position, time: Date.now(), attempts, error: describe(thrown)};
+  const failure: Failure = {id: randomToken(), position, time: clock.epochMs(), attempts, error: describe(thrown)};
   return withFailure(record, failure);
 }
 
@@ -55,7 +57,7 @@ function describe(thrown: unknown, mostChars = MOST_CHARS): Failure["error"] {
     const {name, message, stack} = Object(thrown) as Record<string, unknown>;
     const text = message ?? (typeof thrown === "object" ? JSON.stringify(thrown) : String(thrown as string));
     const error = {name: cut(name) ?? "Error", message: cut(text) ?? "", stack: cut(stack)};
-    const fits = new TextEncoder().encode(JSON.stringify(error)).length <= MOST_ERROR_BYTES;
+    const fits = toUtf8(JSON.stringify(error)).length <= MOST_ERROR_BYTES;
     return fits ? error : describe(thrown, mostChars / 2);
   } catch {
     return {name: "Error", message: "What was thrown cannot be turned into text."};

@@ -1,4 +1,6 @@
 import type {Log, LogConsumeOptions, LogConsumer, LogTopic, StoredRecord} from "../../index.ts";
+import {clock} from "../../platform/clock.ts";
+import {sleep} from "../../platform/scheduling.ts";
 
 /** How long a consumer whose handlers never wait may keep timers and I/O from running. */
 const LONGEST_RUN_MS = 10;
@@ -72,7 +74,7 @@ async function consume(topic: Topic, options: LogConsumeOptions, signal: AbortSi
   topic.groups.set(options.group, group);
   // No handler runs before its consumer has been returned.
   await Promise.resolve();
-  let restedAt = performance.now();
+  let restedAt = clock.now();
   while (!signal.aborted) {
     if (group.busy || group.next === topic.records.length) {
       await new Promise<void>((resolve) => topic.waiting.push(resolve));
@@ -91,8 +93,8 @@ async function consume(topic: Topic, options: LogConsumeOptions, signal: AbortSi
     }
     group.busy = false;
     wake(topic);
-    if (performance.now() - restedAt < LONGEST_RUN_MS) await Promise.resolve();
-    else restedAt = await new Promise((resolve) => setTimeout(() => resolve(performance.now())));
+    if (clock.now() - restedAt < LONGEST_RUN_MS) await Promise.resolve();
+    else restedAt = await sleep(0).then(clock.now);
   }
 }
 

@@ -1,8 +1,10 @@
 import type {Log, LogRecord} from "../../index.ts";
+import {clock} from "../../platform/clock.ts";
+import {randomToken} from "../../platform/random.ts";
 import type {Catalogue, EventName, PayloadInputOf} from "../definition.ts";
 import {checkPayload} from "./check-payload.ts";
 import {type EventCodec, readCodec} from "./codec.ts";
-import {randomId, seal} from "./envelope.ts";
+import {seal} from "./envelope.ts";
 import {checkLog, checkText} from "./options.ts";
 
 /** The options of `events.producer`. */
@@ -57,7 +59,7 @@ export function createProducer<Def>(catalogue: Catalogue, log: Log, options: Pro
   async function toRecord({name, payload, key, id}: Outgoing & {id: string}): Promise<LogRecord> {
     checkText("name", name, true);
     if (key !== undefined) checkText("key", key, true);
-    const envelope = {name, id: checkText("id", id), key, time: Date.now(), contentType: codec.contentType};
+    const envelope = {name, id: checkText("id", id), key, time: clock.epochMs(), contentType: codec.contentType};
     // Both start at once, so that a change made to the payload after the call is not stored.
     const encoding = (async () => codec.encode(payload, name))();
     encoding.catch(() => {});
@@ -68,7 +70,7 @@ export function createProducer<Def>(catalogue: Catalogue, log: Log, options: Pro
   }
 
   async function publishAll(events: Iterable<Outgoing>): Promise<Receipt[]> {
-    const named = Array.from(events, (event) => ({...event, id: event.id ?? randomId()}));
+    const named = Array.from(events, (event) => ({...event, id: event.id ?? randomToken()}));
     if (named.length === 0) return [];
     const records = Promise.all(named.map(toRecord));
     records.catch(() => {});

@@ -1,5 +1,6 @@
 import {filter, Observable, Subject, type Subscriber, Subscription} from "rxjs";
 import type {Context, Emitter, Link, Peer, RegisterOptions, Source} from "../../index.ts";
+import {consoleLogger} from "../../platform/logger.ts";
 import {
   type Catalogue,
   type ClientEventName,
@@ -56,7 +57,7 @@ export function createPublisher<Def, From>(
   catalogue: Catalogue,
   service: LiveService,
   source: Source,
-  {onError = console.error, ...options}: PublisherOptions,
+  {onError = consoleLogger.error, ...options}: PublisherOptions,
 ): Publisher<Def, From> {
   const recipients = new Map([...catalogue.markers.keys()].map((name) => [name, new Set<Recipient>()]));
   const incoming = new Subject<Received>();

@@ -14,6 +14,7 @@ import {
   tap,
 } from "rxjs";
 import {type CallOptions, type Emitter, type Hub, type Link, RpcError, type Target} from "../../index.ts";
+import {consoleLogger} from "../../platform/logger.ts";
 import type {
   Catalogue,
   ClientEventName,
@@ -80,7 +81,7 @@ export function createSubscriber<Def>(
   target: Target | Hub,
   options: SubscriberOptions,
 ): Subscriber<Def> {
-  const {id, onError = console.error, ...callOptions} = options;
+  const {id, onError = consoleLogger.error, ...callOptions} = options;
   const feeds = new Map<string, Observable<Event>>();
   const unconfirmed = new BehaviorSubject<readonly string[]>([]);
   const listening = new Set<{pattern: string; listener: Listener; subscription: Subscription}>();

@@ -1,11 +1,11 @@
 import {type ActionKind, type Client, type InputOf, observableToSubscribableLike} from "../../index.ts";
 import {isRecord} from "../../protocol/frames.ts";
 import {duration} from "../../protocol/limits.ts";
-import {Exchange, type RequestOptions} from "./exchange.ts";
 import {PLAIN_JSON} from "../media-type.ts";
-import {iterate, observe, type StreamCall} from "./remote-stream.ts";
-import {Remote, type RemoteOptions} from "./remote.ts";
 import {isAddressable, PROTOCOL} from "../wire.ts";
+import {Exchange, type RequestOptions} from "./exchange.ts";
+import {Remote, type RemoteOptions} from "./remote.ts";
+import {iterate, observe, type StreamCall} from "./remote-stream.ts";
 
 /** The options of `discover`. `signal` aborts the discovery alone; the timeouts are also the defaults of calls. */
 export interface DiscoverOptions extends RemoteOptions, Omit<RequestOptions, "headers"> {}

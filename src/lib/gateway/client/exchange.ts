@@ -1,5 +1,5 @@
 import {RpcError, type RpcErrorCode} from "../../index.ts";
-import {Alarm} from "../../platform/timer.ts";
+import {Timer} from "../../platform/timer.ts";
 import {messageOf} from "../../protocol/errors.ts";
 import {duration} from "../../protocol/limits.ts";
 
@@ -26,7 +26,7 @@ export class Exchange {
   readonly #site: {channel?: string; method?: string};
   readonly #outer: AbortSignal | undefined;
   readonly #controller = new AbortController();
-  readonly #deadline = new Alarm(() => this.end(this.error("TIMEOUT", this.#lateMessage)), true);
+  readonly #deadline = new Timer(() => this.end(this.error("TIMEOUT", this.#lateMessage)), true);
   #lateMessage = "";
 
   constructor(site: {channel?: string; method?: string}, {signal, timeoutMs = DEFAULT_TIMEOUT_MS}: RequestOptions) {

@@ -1,10 +1,10 @@
 import {createParser, type EventSourceMessage} from "eventsource-parser";
 import {Observable} from "rxjs";
-import {Alarm} from "../../platform/timer.ts";
-import type {Exchange} from "./exchange.ts";
+import {Timer} from "../../platform/timer.ts";
 import {EVENT_STREAM} from "../media-type.ts";
-import type {Remote} from "./remote.ts";
 import {END_EVENT, FAILURE_EVENT} from "../wire.ts";
+import type {Exchange} from "./exchange.ts";
+import type {Remote} from "./remote.ts";
 
 /** One call of a streaming action, which has yet to be made. A span of `Infinity` is off. */
 export interface StreamCall {
@@ -95,7 +95,7 @@ async function* readEvents(
     onError: ({type}) => type === "max-buffer-size-exceeded" && exchange.end(remote.overLimit(exchange)),
   });
   const message = `The gateway sent nothing for ${silenceMs}ms, not even a keep-alive. Is a proxy buffering the stream?`;
-  const silence = new Alarm(() => exchange.end(exchange.error("PEER_CLOSED", message)));
+  const silence = new Timer(() => exchange.end(exchange.error("PEER_CLOSED", message)));
   try {
     silence.set(silenceMs);
     for await (const piece of remote.pieces(exchange, response)) {

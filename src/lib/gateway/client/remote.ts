@@ -1,14 +1,15 @@
 import {RpcError} from "../../index.ts";
-import type {Limits} from "../../transport/bytes/options.ts";
+import {textDecoder} from "../../platform/text.ts";
 import {messageOf} from "../../protocol/errors.ts";
-import type {ErrorClasses} from "../../values/serialization.ts";
+import type {Limits} from "../../protocol/limits.ts";
 import {type CredentialOptions, readHeaders, readUrl} from "../../transport/web/requests.ts";
-import type {Exchange, RequestOptions} from "./exchange.ts";
+import type {ErrorClasses} from "../../values/serialization.ts";
 import {PLAIN_JSON, readMediaType} from "../media-type.ts";
 import {readLimits} from "../options.ts";
-import {toRemoteError} from "./remote-failure.ts";
 import {fromRichJson, toRichJson} from "../rich-json.ts";
 import {RICH_HEADER} from "../wire.ts";
+import type {Exchange, RequestOptions} from "./exchange.ts";
+import {toRemoteError} from "./remote-failure.ts";
 
 /** How a discovered client reaches its gateway. */
 export interface RemoteOptions extends CredentialOptions {
@@ -53,7 +54,7 @@ export class Remote {
   async *pieces(exchange: Exchange, {body}: Response): AsyncGenerator<string, void> {
     if (!body) return;
     const reader = body.getReader();
-    const decoder = new TextDecoder();
+    const decoder = textDecoder();
     const cancel = (): void => void reader.cancel().catch(() => {});
     exchange.signal.addEventListener("abort", cancel);
     for (;;) {

@@ -1,10 +1,10 @@
 import {isRecord} from "../../protocol/frames.ts";
-import {type Components, uniqueName} from "./components.ts";
-import {WHOLE_INPUT} from "../requests/input.ts";
-import type {JsonSchema} from "./json-schema.ts";
 import {EVENT_STREAM, PLAIN_JSON} from "../media-type.ts";
+import {WHOLE_INPUT} from "../requests/input.ts";
 import {outlineOf} from "../requests/router.ts";
 import type {Route} from "../requests/routes.ts";
+import {type Components, uniqueName} from "./components.ts";
+import type {JsonSchema} from "./json-schema.ts";
 import type {Shape} from "./shape.ts";
 
 const TEXT = {type: "string"};

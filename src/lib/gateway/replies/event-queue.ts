@@ -1,4 +1,5 @@
-import {Alarm} from "../../platform/timer.ts";
+import {toUtf8} from "../../platform/text.ts";
+import {Timer} from "../../platform/timer.ts";
 
 /** Above this, a source that can wait is made to. */
 const COMFORTABLE_BYTES = 16 * 1024;
@@ -15,7 +16,7 @@ export class EventQueue {
   #onText: (() => void) | undefined;
   #onRoom: (() => void) | undefined;
   readonly #keepAliveMs: number;
-  readonly #keepAlive = new Alarm(() => this.comment());
+  readonly #keepAlive = new Timer(() => this.comment());
 
   constructor(keepAliveMs: number, onCancel: () => void) {
     this.#keepAliveMs = keepAliveMs;
@@ -62,7 +63,7 @@ export class EventQueue {
       await new Promise<void>((resolve) => (this.#onText = resolve));
     }
     if (this.#cancelled) return;
-    if (this.#size > 0) controller.enqueue(new TextEncoder().encode(this.#waiting.join("")));
+    if (this.#size > 0) controller.enqueue(toUtf8(this.#waiting.join("")));
     [this.#waiting, this.#size] = [[], 0];
     if (this.#ended) controller.close();
     this.#onRoom?.();

@@ -1,10 +1,10 @@
 import type {Observable} from "rxjs";
 import {type ActionKind, RpcError, type SubscribableLike, subscribableLikeToObservable} from "../../index.ts";
-import {Alarm} from "../../platform/timer.ts";
-import {EventQueue} from "./event-queue.ts";
+import {Timer} from "../../platform/timer.ts";
 import {EVENT_STREAM} from "../media-type.ts";
-import {BASE_HEADERS, type Reply} from "./reply.ts";
 import {END_EVENT, FAILURE_EVENT, LAST_EVENT_ID} from "../wire.ts";
+import {EventQueue} from "./event-queue.ts";
+import {BASE_HEADERS, type Reply} from "./reply.ts";
 
 export function streamResponse(body: ReadableStream<Uint8Array> | null, isRich: boolean): Response {
   const headers = {
@@ -24,7 +24,7 @@ export class EventStream {
   readonly #reply: Reply;
   readonly #queue: EventQueue;
   readonly #work = new AbortController();
-  readonly #patience = new Alarm(() => this.#begin(), true);
+  readonly #firstEventTimer = new Timer(() => this.#begin(), true);
   /** Gone once the status is decided. */
   #head: {resolve(response: Response): void; reject(error: unknown): void} | undefined;
 
@@ -34,7 +34,7 @@ export class EventStream {
     this.#queue = new EventQueue(settings.keepAliveMs, this.#onGone);
     this.response = new Promise((resolve, reject) => (this.#head = {resolve, reject}));
     // A discovered client reads the status from a failure event as well, and its timeout runs until the headers come.
-    this.#patience.set(reply.isRich ? 0 : settings.firstEventMs);
+    this.#firstEventTimer.set(reply.isRich ? 0 : settings.firstEventMs);
     request.signal.addEventListener("abort", this.#onGone);
     this.#follow(kind, call).then(
       () => this.#finish(END_EVENT, null),
@@ -72,7 +72,7 @@ export class EventStream {
 
   #begin(): void {
     if (!this.#head) return;
-    this.#patience.clear();
+    this.#firstEventTimer.clear();
     // Servers hold the headers back until the body has its first bytes.
     this.#queue.comment();
     this.#head.resolve(streamResponse(this.#queue.body, this.#reply.isRich));
@@ -98,7 +98,7 @@ export class EventStream {
 
   #stop(lastText: string): void {
     this.#reply.request.signal.removeEventListener("abort", this.#onGone);
-    this.#patience.clear();
+    this.#firstEventTimer.clear();
     this.#queue.end(lastText);
     this.#work.abort();
   }

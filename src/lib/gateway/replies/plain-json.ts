@@ -1,3 +1,4 @@
+import {toBase64} from "../../platform/base64.ts";
 import {Unwritable} from "./failures.ts";
 
 /** Writes a value as ordinary JSON. What JSON lacks is given one documented form, or is refused. */
@@ -41,14 +42,6 @@ function isList(value: object): value is Iterable<unknown> {
 
 function tagOf(value: object): string {
   return Object.prototype.toString.call(value).slice("[object ".length, -1);
-}
-
-function toBase64(bytes: Uint8Array): string {
-  // A call takes only so many arguments.
-  const step = 8192;
-  let binary = "";
-  for (let at = 0; at < bytes.length; at += step) binary += String.fromCharCode(...bytes.subarray(at, at + step));
-  return btoa(binary);
 }
 
 function lacking(what: string, path: readonly (string | number)[]): Unwritable {

@@ -1,11 +1,12 @@
 import {RpcError} from "../../index.ts";
-import {survey} from "../../values/inspect.ts";
-import {type Failure, maskedFailure, Refusal, shownFailure, type Site, Unwritable} from "./failures.ts";
+import {consoleLogger} from "../../platform/logger.ts";
+import {inspectValue} from "../../values/inspect.ts";
 import {PLAIN_JSON, RICH_JSON} from "../media-type.ts";
 import type {GatewayOptions, Settings} from "../options.ts";
-import {toPlainJson} from "./plain-json.ts";
 import {toRichJson} from "../rich-json.ts";
 import {asksForRich} from "../wire.ts";
+import {type Failure, maskedFailure, Refusal, shownFailure, type Site, Unwritable} from "./failures.ts";
+import {toPlainJson} from "./plain-json.ts";
 
 /** Answers hold users' text, which no browser may take for a page or a script. */
 export const BASE_HEADERS = {"x-content-type-options": "nosniff", "cache-control": "no-store"};
@@ -33,14 +34,14 @@ export class Reply implements Site {
     this.channel = channel;
     this.settings = settings;
     this.isRich = asksForRich(request);
-    this.#onError = onError ?? ((error) => console.error("[pubsub-rpc] A request to the gateway failed.", error));
+    this.#onError = onError ?? ((error) => consoleLogger.error("[pubsub-rpc] A request to the gateway failed.", error));
   }
 
   /** A result or a streamed value, as one line. */
   write(value: unknown): string {
     const {resultLimits, errors} = this.settings;
     try {
-      survey(value, resultLimits);
+      inspectValue(value, resultLimits);
     } catch (cause) {
       const isOverLimit = cause instanceof RpcError && cause.code === "LIMIT_EXCEEDED";
       const fault = isOverLimit ? `is over "maxResultBytes" or "maxDepth"` : "holds something that is not data";

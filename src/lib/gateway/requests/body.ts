@@ -1,14 +1,15 @@
 import {RpcError} from "../../index.ts";
-import type {Limits} from "../../transport/bytes/options.ts";
-import {parseJson} from "../../platform/text.ts";
+import {toUtf8} from "../../platform/text.ts";
 import {messageOf} from "../../protocol/errors.ts";
 import {isRecord} from "../../protocol/frames.ts";
+import type {Limits} from "../../protocol/limits.ts";
 import {readBody} from "../../transport/web/body.ts";
-import {decodeBody} from "./charset.ts";
-import {Refusal} from "../replies/failures.ts";
+import {parseJson} from "../../values/json.ts";
 import {readMediaType} from "../media-type.ts";
+import {Refusal} from "../replies/failures.ts";
 import {fromRichJson} from "../rich-json.ts";
 import {asksForRich} from "../wire.ts";
+import {decodeBody} from "./charset.ts";
 
 /** A request's body. An empty one has the value `undefined`. */
 export interface RequestBody {
@@ -44,7 +45,7 @@ export async function readRequestBody(request: Request, limits: Limits): Promise
 export function readJson(text: string, subject: string, limits: Limits): unknown {
   let value: unknown;
   try {
-    value = parseJson(new TextEncoder().encode(text), limits, 0);
+    value = parseJson(toUtf8(text), limits, 0);
   } catch (error) {
     if (error instanceof RpcError) throw new Refusal(413, `${subject} nests more than ${limits.maxDepth} levels deep.`);
     const hint = /^\s*('|\{\s*[\w'])/.test(text) ? " Names and text need double quotes, which a shell may remove." : "";

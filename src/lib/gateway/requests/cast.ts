@@ -1,8 +1,8 @@
 // Casting never refuses a value: what does not fit stays as it came, and the action's schema says what is wrong.
-import type {Limits} from "../../transport/bytes/options.ts";
 import {isRecord} from "../../protocol/frames.ts";
-import {readJson} from "./body.ts";
+import type {Limits} from "../../protocol/limits.ts";
 import {type Shape, typesOf} from "../openapi/shape.ts";
+import {readJson} from "./body.ts";
 
 const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
 const BIGINT = /^-?\d{1,1000}$/;

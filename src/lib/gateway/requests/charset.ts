@@ -1,3 +1,4 @@
+import {textDecoder} from "../../platform/text.ts";
 import {Refusal} from "../replies/failures.ts";
 
 /** Decodes a body by what its bytes show, or else by its `charset`, or else as UTF-8. It guesses no code page. */
@@ -23,7 +24,7 @@ function evidentEncoding([first, second, third, fourth]: Uint8Array): string | u
 
 function decoderFor(encoding: string): TextDecoder {
   try {
-    return new TextDecoder(encoding, {fatal: true});
+    return textDecoder(encoding, {fatal: true});
   } catch {
     throw new Refusal(415, `The body's encoding, ${JSON.stringify(encoding)}, is not supported. Send UTF-8.`);
   }

@@ -1,9 +1,9 @@
-import type {Limits} from "../../transport/bytes/options.ts";
 import {isRecord} from "../../protocol/frames.ts";
-import {castJson, castTexts} from "./cast.ts";
-import {Refusal} from "../replies/failures.ts";
+import type {Limits} from "../../protocol/limits.ts";
 import type {Operation} from "../operations.ts";
+import {Refusal} from "../replies/failures.ts";
 import {readRequestBody} from "./body.ts";
+import {castJson, castTexts} from "./cast.ts";
 import {decodeUrlPart, type PathValues} from "./router.ts";
 import type {Route} from "./routes.ts";
 

@@ -1,3 +1,4 @@
+import {microtask} from "../../platform/scheduling.ts";
 import type {Peer} from "../../protocol/link.ts";
 import {type BatchOptions, MessageLink} from "../../transport/message-link.ts";
 import type {IpcMainEventLike, WebFrameLike} from "./shapes.ts";
@@ -70,7 +71,7 @@ export class FramePeer<Event extends IpcMainEventLike> extends MessageLink imple
       if (!this.hasGone) throw cause;
     }
     // Later, since the sender of this message does not expect the link to close under it.
-    queueMicrotask(() => this.close(new Error("Its frame was removed, or has navigated.")));
+    microtask(() => this.close(new Error("Its frame was removed, or has navigated.")));
   }
 
   protected release(cause: unknown): void {

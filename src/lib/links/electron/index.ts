@@ -1,3 +1,4 @@
+import {host} from "../../platform/globals.ts";
 import type {Hub, Link} from "../../protocol/link.ts";
 import type {BatchOptions} from "../../transport/message-link.ts";
 import {type Bridge, BRIDGE_KEY, createBridge} from "./bridge.ts";
@@ -53,7 +54,7 @@ export function exposeLink(
 
 /** In a page whose preload has called `exposeLink`: the link to main. Until it closes, each call gives the same one. */
 export function exposedLink(options: BatchOptions = {}): Link {
-  const bridge = (globalThis as {[BRIDGE_KEY]?: Bridge})[BRIDGE_KEY];
+  const bridge = host<{[BRIDGE_KEY]: Bridge}>()[BRIDGE_KEY];
   if (typeof bridge?.connect !== "function") {
     throw new Error(
       "This page has no exposed link. Call exposeLink() in the window's preload script, and look in the console for an error from that script. In an iframe, a preload runs only with nodeIntegrationInSubFrames.",

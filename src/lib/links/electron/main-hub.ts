@@ -1,5 +1,5 @@
-import {BaseHub} from "../../transport/base-hub.ts";
 import {RpcError} from "../../protocol/errors.ts";
+import {BaseHub} from "../../transport/base-hub.ts";
 import type {BatchOptions} from "../../transport/message-link.ts";
 import {ContentsPeers} from "./contents-peers.ts";
 import {FramePeer, isHeldBy, type RendererPeer, type Sender} from "./frame-peer.ts";
@@ -52,14 +52,14 @@ export class MainHub<Event extends IpcMainEventLike> extends BaseHub<RendererPee
 
     const peer = new FramePeer<Event>(String(++this.#lastId), {webContents, frame}, opening, this.#options);
     this.#byContents.get(webContents)?.makeWayFor(peer);
-    const refusal = this.#judge(peer) ?? this.#checkRoom(peer);
+    const refusal = this.#checkAllowed(peer) ?? this.#checkRoom(peer);
     if (refusal) return peer.close(refusal);
     this.#peersOf(webContents).add(peer);
     peer.take(OPEN);
     this.admit(peer);
   }
 
-  #judge({webContents, frame}: Sender<Event>): RpcError | undefined {
+  #checkAllowed({webContents, frame}: Sender<Event>): RpcError | undefined {
     const {allow} = this.#options;
     try {
       // Exactly `true`: the promise of an async function is no permission.
@@ -81,7 +81,7 @@ export class MainHub<Event extends IpcMainEventLike> extends BaseHub<RendererPee
       this.#byContents.get(webContents) ??
       new ContentsPeers<Event>(webContents, {
         review: (peer) => {
-          const refusal = this.#judge(peer);
+          const refusal = this.#checkAllowed(peer);
           if (refusal) peer.close(refusal);
         },
         onEmpty: () => this.#byContents.delete(webContents),

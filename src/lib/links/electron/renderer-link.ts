@@ -1,3 +1,5 @@
+import {host, realmWide} from "../../platform/globals.ts";
+import {after} from "../../platform/scheduling.ts";
 import type {Link} from "../../protocol/link.ts";
 import {type BatchOptions, MessageLink} from "../../transport/message-link.ts";
 import {type Connect, OPEN, OPENED, type Wire} from "./wire.ts";
@@ -10,15 +12,15 @@ const NO_HUB = "The main process has not answered. Has it called ipcMainHub(ipcM
 /** A page's link to main. It is down until main has admitted it, so either side can start first. */
 export class RendererLink extends MessageLink {
   readonly #wire: Wire;
-  #retry: ReturnType<typeof setTimeout>;
+  #cancelRetry: () => void;
 
   constructor(connect: Connect, options: BatchOptions) {
     super({...options, up: false});
     this.setState({status: "down", cause: new Error(NO_HUB)});
     this.#wire = connect((message) => (message === OPENED ? this.#onOpened() : this.receive(message)));
     // A preload runs before main is told of its navigation. Until then `allow` would be shown the previous URL.
-    this.#retry = setTimeout(() => this.#open(FIRST_RETRY_MS));
-    globalThis.addEventListener?.("pagehide", this.#onPageHide);
+    this.#cancelRetry = after(0, () => this.#open(FIRST_RETRY_MS));
+    host<Window>().addEventListener?.("pagehide", this.#onPageHide);
   }
 
   protected post(message: unknown): void {
@@ -26,19 +28,19 @@ export class RendererLink extends MessageLink {
   }
 
   protected release(cause: unknown): void {
-    clearTimeout(this.#retry);
-    globalThis.removeEventListener?.("pagehide", this.#onPageHide);
+    this.#cancelRetry();
+    host<Window>().removeEventListener?.("pagehide", this.#onPageHide);
     this.postCloseNotice(cause);
     this.#wire.disconnect();
   }
 
   #open(retryMs: number): void {
-    this.#retry = setTimeout(() => this.#open(Math.min(retryMs * 2, LONGEST_RETRY_MS)), retryMs);
+    this.#cancelRetry = after(retryMs, () => this.#open(Math.min(retryMs * 2, LONGEST_RETRY_MS)));
     this.post(OPEN);
   }
 
   #onOpened(): void {
-    clearTimeout(this.#retry);
+    this.#cancelRetry();
     this.setState({status: "up"});
   }
 
@@ -51,12 +53,9 @@ export class RendererLink extends MessageLink {
   };
 }
 
-const LINKS = Symbol.for("pubsub-rpc.electron.links");
-const scope = globalThis as {[LINKS]?: WeakMap<object, Link>};
-
 /** The one open link over `transport`. A second would be a second peer, which `gather` would ask in vain. */
 export function soleLink(transport: object, create: () => Link): Link {
-  const links = (scope[LINKS] ??= new WeakMap<object, Link>());
+  const links = realmWide("pubsub-rpc.electron.links", () => new WeakMap<object, Link>());
   const existing = links.get(transport);
   if (existing && existing.state.status !== "closed") return existing;
   const link = create();

@@ -1,4 +1,5 @@
-import {randomId} from "../../protocol/frames.ts";
+import {realmWide} from "../../platform/globals.ts";
+import {randomId} from "../../platform/random.ts";
 import type {IpcRendererLike} from "./shapes.ts";
 
 // One IPC channel carries everything. A renderer sends `(linkId, message, documentId)`, and main `[linkId, message]`.
@@ -18,12 +19,9 @@ export interface Wire {
 
 export type Connect = (onMessage: (message: unknown) => void) => Wire;
 
-// It is global, so that every preload script of a document, each with its own copy of this module, has the same id.
-const DOCUMENT_ID = Symbol.for("pubsub-rpc.electron.document");
-const scope = globalThis as {[DOCUMENT_ID]?: number};
-
 export function connectToMain(ipcRenderer: IpcRendererLike, onMessage: (message: unknown) => void): Wire {
-  const documentId = (scope[DOCUMENT_ID] ??= randomId());
+  // Every preload script of a document has its own copy of this module, and all of them need the same id.
+  const documentId = realmWide("pubsub-rpc.electron.document", randomId);
   const linkId = randomId();
   const listener = (_event: unknown, data: unknown): void => {
     if (Array.isArray(data) && data[0] === linkId) onMessage(data[1]);

@@ -1,3 +1,5 @@
+import {host} from "../../platform/globals.ts";
+import {textDecoder} from "../../platform/text.ts";
 import {messageOf, RpcError} from "../../protocol/errors.ts";
 import {mediaType, readBody} from "../../transport/web/body.ts";
 import {type CredentialOptions, readHeaders, readUrl} from "../../transport/web/requests.ts";
@@ -30,13 +32,13 @@ export class Endpoint {
   }
 
   async ask(init: RequestInit): Promise<Response> {
-    const {fetch = globalThis.fetch, credentials = "same-origin"} = this.#options;
+    const {fetch: send = fetch, credentials = "same-origin"} = this.#options;
     try {
       // A redirect that is followed can turn a POST into a GET, and take the connection's id to another server.
-      return await fetch(this.#url, {...init, credentials, cache: "no-store", redirect: "manual"});
+      return await send(this.#url, {...init, credentials, cache: "no-store", redirect: "manual"});
     } catch (cause) {
       // A browser does not tell a refusal by CORS from a server that is down.
-      const hint = "location" in globalThis ? ' Is it running, and is this page\'s origin among its "origins"?' : "";
+      const hint = host<Window>().location ? ' Is it running, and is this page\'s origin among its "origins"?' : "";
       const reason = messageOf((cause instanceof Error && cause.cause) || cause);
       throw new Error(`The hub at ${this.name} cannot be reached: ${reason}.${hint}`, {cause});
     }
@@ -50,7 +52,7 @@ export class Endpoint {
       reason = "A link follows no redirect. Give it the final URL.";
     } else if (mediaType(headers) === "text/plain") {
       const bytes = await readBody(response, LONGEST_REASON_BYTES).catch(() => undefined);
-      reason = new TextDecoder().decode(bytes) || reason;
+      reason = textDecoder().decode(bytes) || reason;
     } else if (status >= 400 && status !== 404) {
       reason = "Look at what stands in front of the hub.";
     }

@@ -1,16 +1,16 @@
-import {Admission, type AdmissionOptions} from "../../transport/web/admission.ts";
-import {ConnectionHub} from "../../transport/bytes/connection-hub.ts";
-import type {ByteOptions} from "../../transport/bytes/options.ts";
+import {randomToken} from "../../platform/random.ts";
 import {messageOf, RpcError} from "../../protocol/errors.ts";
 import {duration} from "../../protocol/limits.ts";
 import type {Hub, Peer} from "../../protocol/link.ts";
+import {ConnectionHub} from "../../transport/bytes/connection-hub.ts";
+import type {ByteOptions} from "../../transport/bytes/options.ts";
+import {Admission, type AdmissionOptions} from "../../transport/web/admission.ts";
 import {mediaType, readBody} from "../../transport/web/body.ts";
 import {withCors} from "../../transport/web/cors.ts";
 import {type NodeHandler, toNodeHandler} from "../../transport/web/node-adapter.ts";
 import {HubTransport, OutOfTurn} from "./hub-transport.ts";
 import {CONNECTION_HEADER, MAX_POST_BYTES, NEW_CONNECTION, OFFSET_HEADER, POST_TYPE, STREAM_TYPE} from "./wire.ts";
 
-const ID_BYTES = 16;
 const STREAM_HEADERS = {
   "content-type": STREAM_TYPE,
   // Compressing middleware holds events back unless told not to transform, and nginx unless told not to buffer.
@@ -81,8 +81,7 @@ class MountedHub<Identity> extends ConnectionHub<{identity: Identity}> implement
     if (this.closed) return refusal(503, "The hub was closed.");
     if (request.signal.aborted) return refusal(400, "The request was closed.");
 
-    const random = crypto.getRandomValues(new Uint8Array(ID_BYTES));
-    const id = Array.from(random, (byte) => byte.toString(16).padStart(2, "0")).join("");
+    const id = randomToken();
     const forget = (): void => void this.#transports.delete(id);
     let stream: ReadableStream<Uint8Array> | undefined;
     this.accept(

@@ -1,7 +1,7 @@
+import type {Link} from "../../protocol/link.ts";
 import type {ReconnectOptions} from "../../transport/bytes/backoff.ts";
 import {ConnectionLink} from "../../transport/bytes/connection-link.ts";
 import type {ByteOptions} from "../../transport/bytes/options.ts";
-import type {Link} from "../../protocol/link.ts";
 import {Endpoint, type RequestOptions} from "./endpoint.ts";
 import {LinkTransport} from "./link-transport.ts";
 

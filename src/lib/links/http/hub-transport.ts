@@ -1,9 +1,10 @@
-import {Alarm} from "../../platform/timer.ts";
+import {toBase64} from "../../platform/base64.ts";
+import {clock} from "../../platform/clock.ts";
+import {toUtf8} from "../../platform/text.ts";
+import {Timer} from "../../platform/timer.ts";
 import type {Transport, TransportEvents} from "../../transport/bytes/transport.ts";
 import {ByteQueue} from "./byte-queue.ts";
-import {ID_EVENT, MAX_EVENT_BYTES, toBase64} from "./wire.ts";
-
-const encoder = new TextEncoder();
+import {ID_EVENT, MAX_EVENT_BYTES} from "./wire.ts";
 
 /** The hub's end of a connection: an event stream that is written only as fast as it is read, and the POSTs' order. */
 export class HubTransport implements Transport {
@@ -14,7 +15,7 @@ export class HubTransport implements Transport {
   readonly #keepAliveMs: number;
   readonly #forget: () => void;
   readonly #queue = new ByteQueue();
-  readonly #keepAlive = new Alarm(() => this.#onKeepAlive());
+  readonly #keepAlive = new Timer(() => this.#onKeepAlive());
   /** Gone once the stream has ended. */
   #controller: ReadableStreamDefaultController<Uint8Array> | undefined;
   #isWanted = false;
@@ -118,15 +119,15 @@ export class HubTransport implements Transport {
 
   #onKeepAlive(): void {
     const dueAt = this.#wroteAt + this.#keepAliveMs;
-    if (performance.now() < dueAt) return this.#keepAlive.setAt(dueAt);
+    if (clock.now() < dueAt) return this.#keepAlive.setAt(dueAt);
     if (this.#isWanted) this.#send(":\n\n");
     this.#keepAlive.set(this.#keepAliveMs);
   }
 
   #send(text: string): void {
     this.#isWanted = false;
-    this.#wroteAt = performance.now();
-    this.#controller?.enqueue(encoder.encode(text));
+    this.#wroteAt = clock.now();
+    this.#controller?.enqueue(toUtf8(text));
   }
 
   #closeStream(): void {

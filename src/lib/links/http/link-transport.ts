@@ -1,12 +1,14 @@
 import {createParser} from "eventsource-parser";
-import {Alarm} from "../../platform/timer.ts";
+import {fromBase64} from "../../platform/base64.ts";
+import {microtask} from "../../platform/scheduling.ts";
+import {textDecoder} from "../../platform/text.ts";
+import {Timer} from "../../platform/timer.ts";
 import type {Transport, TransportEvents} from "../../transport/bytes/transport.ts";
 import {mediaType} from "../../transport/web/body.ts";
 import {ByteQueue} from "./byte-queue.ts";
 import type {Endpoint} from "./endpoint.ts";
 import {
   CONNECTION_HEADER,
-  fromBase64,
   ID_EVENT,
   MAX_EVENT_BYTES,
   MAX_POST_BYTES,
@@ -19,7 +21,7 @@ import {
 const SMALLEST_POST_LIMIT = 1024;
 const POST_ATTEMPTS = 5;
 /** A POST can fail because the hub has just closed the connection, and then the reason is on its way down the stream. */
-const LAST_WORDS_MS = 250;
+const CLOSE_REASON_WAIT_MS = 250;
 
 /** The link's end of a connection: it reads the event stream, and has one POST under way at a time. */
 export class LinkTransport implements Transport {
@@ -34,7 +36,7 @@ export class LinkTransport implements Transport {
   #postLimit = MAX_POST_BYTES;
   #postedBytes = 0;
   #isEnding = false;
-  #lastWords: Alarm | undefined;
+  #closeTimer: Timer | undefined;
 
   constructor(endpoint: Endpoint, events: TransportEvents) {
     this.#endpoint = endpoint;
@@ -53,12 +55,12 @@ export class LinkTransport implements Transport {
 
   end(): void {
     this.#isEnding = true;
-    if (!this.#post) queueMicrotask(() => this.#events.close(undefined));
+    if (!this.#post) microtask(() => this.#events.close(undefined));
   }
 
   destroy(): void {
     this.#queue.drop(Infinity);
-    this.#lastWords?.clear();
+    this.#closeTimer?.clear();
     this.#stream.abort();
     this.#post?.abort();
   }
@@ -87,7 +89,7 @@ export class LinkTransport implements Transport {
       throw new Error(`The event stream of ${this.#endpoint.name} has ended.`, {cause});
     };
     const reader = response.body.getReader();
-    const decoder = new TextDecoder();
+    const decoder = textDecoder();
     while (!signal.aborted) {
       const {value} = await reader.read().catch(ended);
       if (!value) break;
@@ -132,8 +134,8 @@ export class LinkTransport implements Transport {
 
   #onPostFailed(cause: unknown): void {
     if (this.#stream.signal.aborted) return;
-    this.#lastWords = new Alarm(() => this.#events.close(cause));
-    this.#lastWords.set(LAST_WORDS_MS);
+    this.#closeTimer = new Timer(() => this.#events.close(cause));
+    this.#closeTimer.set(CLOSE_REASON_WAIT_MS);
   }
 }
 

@@ -1,6 +1,6 @@
-import {randomUUID} from "node:crypto";
-import {toBuffer} from "../../transport/brokers/buffers.ts";
+import {randomToken} from "../../platform/random.ts";
 import type {BrokerConnection, BrokerEvents, Destination} from "../../transport/brokers/broker.ts";
+import {toBuffer} from "../../transport/brokers/buffers.ts";
 import {withinTime} from "../../transport/brokers/health.ts";
 import {Cluster} from "./cluster.ts";
 import type {Dialect} from "./dialects.ts";
@@ -27,7 +27,7 @@ export class KafkaConnection implements BrokerConnection {
   readonly #events: BrokerEvents;
   readonly #cluster: Cluster;
   /** One key means one partition, and so one order. */
-  readonly #key = randomUUID();
+  readonly #key = randomToken();
   readonly #sentCounts = new Map<string, number>();
   /** By topic. Joining a group takes seconds, so each lasts as long as the connection. */
   readonly #readings = new Map<string, Reading>();

@@ -1,3 +1,6 @@
+import {Buffer} from "node:buffer";
+import {randomFraction} from "../../platform/random.ts";
+
 const MURMUR_SEED = 0x9747b28c;
 const MURMUR_FACTOR = 0x5bd1e995;
 
@@ -6,7 +9,7 @@ const MURMUR_FACTOR = 0x5bd1e995;
  * they do not tell which message went where.
  */
 export class Partitioner {
-  #turn = Math.floor(Math.random() * 2 ** 16);
+  #turn = Math.floor(randomFraction() * 2 ** 16);
 
   choose(key: string | null, partitions: number): number {
     return (key === null ? this.#turn++ : murmur2(Buffer.from(key)) & 0x7fffffff) % partitions;

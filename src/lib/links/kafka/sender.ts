@@ -1,3 +1,5 @@
+import {Buffer} from "node:buffer";
+import {microtask} from "../../platform/scheduling.ts";
 import type {OutgoingMessage} from "./shapes.ts";
 
 /** Upper bounds of what Kafka's format adds to a batch, to a message, and to its key and each part of a header. */
@@ -53,7 +55,7 @@ export class Sender {
     if (messages.length > 0) this.#last = positions;
     if (!this.#isSending) {
       this.#isSending = true;
-      queueMicrotask(() => void this.#drain());
+      microtask(() => void this.#drain());
     }
     return positions;
   }

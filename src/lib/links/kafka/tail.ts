@@ -1,4 +1,4 @@
-import {randomUUID} from "node:crypto";
+import {randomToken} from "../../platform/random.ts";
 import type {Dialect} from "./dialects.ts";
 import type {BatchPayload, Consumer, Message} from "./shapes.ts";
 import type {Topics} from "./topics.ts";
@@ -40,7 +40,7 @@ export class Tail {
     if (this.#closed) return;
     const {consumer, start} = dialect.consumer({
       topic,
-      config: {groupId: `${topic}.${randomUUID()}`},
+      config: {groupId: `${topic}.${randomToken()}`},
       eachBatch: async (payload) => this.#read(payload),
       crashed: (cause) => this.#host.lost(cause),
     });

@@ -1,3 +1,4 @@
+import {sleep} from "../../platform/scheduling.ts";
 import type {Admin, Extent} from "./shapes.ts";
 
 /** A new topic takes a moment to reach every broker, and so does a new leader. */
@@ -79,7 +80,7 @@ export class Topics {
         return await this.#inTurn(request);
       } catch (cause) {
         if (this.#closed) throw cause;
-        await new Promise((resolve) => setTimeout(resolve, ms));
+        await sleep(ms);
       }
     }
     return this.#inTurn(request);

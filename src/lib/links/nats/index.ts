@@ -1,4 +1,5 @@
 import {type Observable, Subject} from "rxjs";
+import {microtask} from "../../platform/scheduling.ts";
 import type {BrokerConnection, BrokerEvents} from "../../transport/brokers/broker.ts";
 import {type BrokerLink, brokerLink, type BrokerOptions} from "../../transport/brokers/broker-link.ts";
 
@@ -43,7 +44,7 @@ function dialNats(nats: NatsConnectionLike, {message, lost, closed}: BrokerEvent
   const subscriptions = new Map<string, {unsubscribe(): void}>();
   const watching = statusOf(nats).subscribe({
     next: (type) => type === "disconnect" && lost(new Error("The connection to NATS was lost.")),
-    error: (cause: unknown) => queueMicrotask(() => closed(cause)),
+    error: (cause: unknown) => microtask(() => closed(cause)),
   });
 
   return {

@@ -1,3 +1,5 @@
+import {host} from "../../platform/globals.ts";
+
 type Handler = (...args: never[]) => void;
 
 /** A Node or Electron endpoint: `Worker`, `MessagePort`, `MessagePortMain`, `utilityProcess` or its `parentPort`. */
@@ -54,5 +56,6 @@ export function listenTo(endpoint: Endpoint | WebEventSource, handlers: Record<s
 
 /** As `listenTo`, on this page's window. Outside a page there is nothing to hear. */
 export function listenToPage(handlers: Record<string, Handler>): () => void {
-  return typeof window === "object" ? listenTo(window, handlers) : () => {};
+  const {window} = host<Window>();
+  return window ? listenTo(window, handlers) : () => {};
 }

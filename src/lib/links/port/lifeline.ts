@@ -1,12 +1,8 @@
-import {randomId} from "../../protocol/frames.ts";
+import {requestLock} from "../../platform/locks.ts";
+import {randomId} from "../../platform/random.ts";
 
 // Browsers send no event when a worker is terminated or a tab closes, but they do release its Web Locks. A side that is
 // only busy keeps its lock.
-
-/** Web Locks exist in secure contexts only. */
-export function hasLocks(): boolean {
-  return typeof navigator === "object" && "locks" in navigator;
-}
 
 /** Takes a lock until `signal` aborts. It gives the lock's name once it is held, and nothing if locks are denied. */
 export function holdLifeline(signal: AbortSignal): Promise<string | undefined> {
@@ -18,7 +14,7 @@ export function holdLifeline(signal: AbortSignal): Promise<string | undefined> {
         signal.aborted ? release(undefined) : signal.addEventListener("abort", release),
       );
     };
-    navigator.locks.request(name, hold).catch(() => held(undefined));
+    requestLock(name, {}, hold).catch(() => held(undefined));
   });
 }
 
@@ -28,9 +24,8 @@ export function holdLifeline(signal: AbortSignal): Promise<string | undefined> {
  */
 export async function lifelineEnds(name: string, sameOrigin: boolean, signal: AbortSignal): Promise<boolean> {
   try {
-    if (!sameOrigin && (await navigator.locks.request(name, {ifAvailable: true}, (lock) => lock !== null)))
-      return false;
-    return await navigator.locks.request(name, {signal}, () => true);
+    if (!sameOrigin && (await requestLock(name, {ifAvailable: true}, (lock) => lock !== null))) return false;
+    return await requestLock(name, {signal}, () => true);
   } catch {
     return false;
   }

@@ -1,5 +1,5 @@
-import {BaseHub} from "../../transport/base-hub.ts";
 import type {Hub} from "../../protocol/link.ts";
+import {BaseHub} from "../../transport/base-hub.ts";
 import type {BatchOptions} from "../../transport/message-link.ts";
 import {listenTo, type TargetEndpoint, type WebEventSource} from "./endpoints.ts";
 import {WebPortLink} from "./web-port-link.ts";

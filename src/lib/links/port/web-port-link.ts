@@ -1,7 +1,8 @@
-import {Alarm} from "../../platform/timer.ts";
+import {hasLocks} from "../../platform/locks.ts";
+import {Timer} from "../../platform/timer.ts";
 import {type BatchOptions, MessageLink} from "../../transport/message-link.ts";
 import {listenTo, listenToPage, type TargetEndpoint, type WebEventSource} from "./endpoints.ts";
-import {hasLocks, holdLifeline, lifelineEnds} from "./lifeline.ts";
+import {holdLifeline, lifelineEnds} from "./lifeline.ts";
 
 /** Followed by the name of the sender's lock, and whether it wants to hear ours. */
 const LIFELINE_NOTICE = "pubsub-rpc:lifeline";
@@ -21,7 +22,7 @@ export class WebPortLink extends MessageLink {
   readonly #sameOrigin: boolean;
   readonly #closing = new AbortController();
   readonly #unlisteners: (() => void)[];
-  readonly #mourning = new Alarm(() => this.close(new Error("It was terminated, or its page was closed.")));
+  readonly #closeTimer = new Timer(() => this.close(new Error("It was terminated, or its page was closed.")));
   #ownLock: string | undefined;
   #peerLock: unknown;
   #heard = false;
@@ -63,7 +64,7 @@ export class WebPortLink extends MessageLink {
   protected release(cause: unknown): void {
     this.postCloseNotice(cause);
     for (const unlisten of this.#unlisteners) unlisten();
-    this.#mourning.clear();
+    this.#closeTimer.clear();
     this.#closing.abort();
   }
 
@@ -85,7 +86,7 @@ export class WebPortLink extends MessageLink {
     if (typeof name !== "string" || this.#peerLock || this.shared || !hasLocks()) return;
     this.#peerLock = name;
     void lifelineEnds(name, this.#sameOrigin, this.#closing.signal).then((ended) => {
-      if (ended && this.state.status !== "closed") this.#mourning.set(LAST_MESSAGES_MS);
+      if (ended && this.state.status !== "closed") this.#closeTimer.set(LAST_MESSAGES_MS);
     });
   }
 

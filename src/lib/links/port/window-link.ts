@@ -1,5 +1,5 @@
-import {Alarm} from "../../platform/timer.ts";
-import {randomId} from "../../protocol/frames.ts";
+import {randomId} from "../../platform/random.ts";
+import {Timer} from "../../platform/timer.ts";
 import type {Link} from "../../protocol/link.ts";
 import {type BatchOptions, MessageLink} from "../../transport/message-link.ts";
 import {readOrigin} from "../../transport/web/origins.ts";
@@ -34,7 +34,7 @@ class WindowLink extends MessageLink {
   readonly #target: WindowEndpoint;
   readonly #origin: string;
   readonly #id = randomId();
-  readonly #closedCheck = new Alarm(() => this.#checkClosed());
+  readonly #closedCheck = new Timer(() => this.#checkClosed());
   readonly #unlisten: () => void;
   #peerId: unknown;
 
@@ -48,7 +48,7 @@ class WindowLink extends MessageLink {
       pagehide: ({persisted}: {persisted: boolean}) => {
         this.flush();
         this.post([LEAVE_NOTICE, this.#id]);
-        if (persisted) this.#part("This page went into the back/forward cache.");
+        if (persisted) this.#forgetPage("This page went into the back/forward cache.");
       },
       pageshow: ({persisted}: {persisted: boolean}) => persisted && this.#greet(true),
     });
@@ -78,12 +78,13 @@ class WindowLink extends MessageLink {
     if (!this.#trusts(event) || !Array.isArray(event.data)) return;
     const [notice, id, wantsAnswer] = event.data as unknown[];
     // The last message of a page that has gone has no source. Its id, which no other window was told, vouches for it.
-    if (notice === LEAVE_NOTICE && id === this.#peerId) return this.#part("Its page was closed, or has navigated.");
+    if (notice === LEAVE_NOTICE && id === this.#peerId)
+      return this.#forgetPage("Its page was closed, or has navigated.");
     if (event.source !== this.#target) return;
     if (notice !== OPEN_NOTICE) return this.receive(event.data);
     if (id === this.#id) return;
 
-    if (id !== this.#peerId) this.#part("Its window has loaded another page.");
+    if (id !== this.#peerId) this.#forgetPage("Its window has loaded another page.");
     this.#peerId = id;
     if (wantsAnswer) this.#greet(false);
     this.setState({status: "up"});
@@ -94,7 +95,7 @@ class WindowLink extends MessageLink {
     this.post([OPEN_NOTICE, this.#id, wantsAnswer]);
   }
 
-  #part(reason: string): void {
+  #forgetPage(reason: string): void {
     this.#peerId = undefined;
     if (this.state.status === "up") this.setState({status: "down", cause: new Error(reason)});
   }

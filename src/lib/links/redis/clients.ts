@@ -1,3 +1,5 @@
+import {microtask} from "../../platform/scheduling.ts";
+
 /** A client of node-redis or ioredis. It is only copied, so it need not be connected. */
 export interface RedisClientLike {
   duplicate(overrides?: never): unknown;
@@ -112,5 +114,5 @@ function turns(): (key: string, step: () => Promise<unknown>) => Promise<unknown
 
 function reportLoss(client: Client, lost: RedisEvents["lost"]): void {
   client.on("error", lost);
-  client.on("end", () => queueMicrotask(() => lost(new Error("The connection to Redis has ended."))));
+  client.on("end", () => microtask(() => lost(new Error("The connection to Redis has ended."))));
 }

@@ -1,5 +1,5 @@
-import {toBuffer} from "../../transport/brokers/buffers.ts";
 import {type BrokerLink, brokerLink, type BrokerOptions} from "../../transport/brokers/broker-link.ts";
+import {toBuffer} from "../../transport/brokers/buffers.ts";
 import {connector, type RedisClientLike} from "./clients.ts";
 
 /** The default of `proto-max-bulk-len`. */

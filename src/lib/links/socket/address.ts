@@ -1,7 +1,9 @@
+import {Buffer} from "node:buffer";
 import {createHash} from "node:crypto";
 import {lstatSync, mkdirSync} from "node:fs";
 import {tmpdir, userInfo} from "node:os";
 import {join} from "node:path";
+import process from "node:process";
 
 /** A plain name such as "my-app/square", the path of a Unix socket or named pipe, or a TCP port. */
 export type Address = string | {readonly path: string} | {readonly port: number; readonly host?: string | undefined};

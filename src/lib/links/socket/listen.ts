@@ -1,6 +1,7 @@
 import {once} from "node:events";
 import {lstat, unlink} from "node:fs/promises";
 import {connect, type Server} from "node:net";
+import process from "node:process";
 import type {Location} from "./address.ts";
 
 /** Listens, in place of a socket file that a crashed process has left behind. */

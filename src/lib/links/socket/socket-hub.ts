@@ -1,8 +1,8 @@
 import {createServer, type Server, type Socket} from "node:net";
 import {createServer as createTlsServer, type TlsOptions} from "node:tls";
+import type {Hub, Peer} from "../../protocol/link.ts";
 import {ConnectionHub} from "../../transport/bytes/connection-hub.ts";
 import type {ByteOptions} from "../../transport/bytes/options.ts";
-import type {Hub, Peer} from "../../protocol/link.ts";
 import {type Address, locate, type Location} from "./address.ts";
 import {listen} from "./listen.ts";
 import {dialStreams} from "./stream-transport.ts";

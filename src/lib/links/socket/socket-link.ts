@@ -1,10 +1,10 @@
 import {connect, isIP} from "node:net";
 import {connect as connectTls, type ConnectionOptions} from "node:tls";
+import type {Link} from "../../protocol/link.ts";
 import type {ReconnectOptions} from "../../transport/bytes/backoff.ts";
 import {ConnectionLink} from "../../transport/bytes/connection-link.ts";
 import type {ByteOptions} from "../../transport/bytes/options.ts";
 import type {Dial} from "../../transport/bytes/transport.ts";
-import type {Link} from "../../protocol/link.ts";
 import {type Address, locate} from "./address.ts";
 import {dialStreams} from "./stream-transport.ts";
 

@@ -1,6 +1,6 @@
+import type {Link} from "../../protocol/link.ts";
 import {ConnectionLink} from "../../transport/bytes/connection-link.ts";
 import type {ByteOptions} from "../../transport/bytes/options.ts";
-import type {Link} from "../../protocol/link.ts";
 import {dialStreams, type NodeReadable, type NodeWritable} from "./stream-transport.ts";
 import {dialWebStreams, type WebReadable, type WebWritable} from "./web-stream-transport.ts";
 

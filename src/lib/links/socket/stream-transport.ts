@@ -1,3 +1,4 @@
+import {microtask} from "../../platform/scheduling.ts";
 import type {Dial} from "../../transport/bytes/transport.ts";
 
 /** The part of a Node `Readable` that a link needs. */
@@ -31,7 +32,7 @@ export function dialStreams(readable: NodeReadable, writable: NodeWritable): Dia
     writable.on("drain", drain);
     // These stay for good: an error that nobody hears ends the process.
     for (const stream of new Set([readable, writable])) stream.on("error", close);
-    if (readable.destroyed || writable.destroyed) queueMicrotask(ended);
+    if (readable.destroyed || writable.destroyed) microtask(ended);
     readable.resume();
 
     return {

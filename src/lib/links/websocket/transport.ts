@@ -1,5 +1,6 @@
-import type {Transport, TransportEvents} from "../../transport/bytes/transport.ts";
+import {microtask} from "../../platform/scheduling.ts";
 import {messageOf} from "../../protocol/errors.ts";
+import type {Transport, TransportEvents} from "../../transport/bytes/transport.ts";
 
 /** A WebSocket hands over whole messages only. Ours are kept small, so that a frame's size is checked before it has come. */
 export const MOST_MESSAGE_BYTES = 512 * 1024;
@@ -39,7 +40,7 @@ export function webSocketTransport(socket: WebSocketLike, {data, close}: Transpo
     close(new Error(`The WebSocket failed. ${messageOf(error)}`, {cause: error})),
   );
   listen("close", ({code}: {code: number}) => close(new Error(`The WebSocket was closed with code ${code}.`)));
-  if (socket.readyState > OPEN) queueMicrotask(() => close(new Error("The WebSocket was closed.")));
+  if (socket.readyState > OPEN) microtask(() => close(new Error("The WebSocket was closed.")));
 
   return {
     write(bytes) {

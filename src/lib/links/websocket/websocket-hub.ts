@@ -1,8 +1,8 @@
-import {Admission, type AdmissionOptions} from "../../transport/web/admission.ts";
+import type {Hub, Peer} from "../../protocol/link.ts";
 import {ConnectionHub} from "../../transport/bytes/connection-hub.ts";
 import type {ByteOptions} from "../../transport/bytes/options.ts";
 import type {Dial} from "../../transport/bytes/transport.ts";
-import type {Hub, Peer} from "../../protocol/link.ts";
+import {Admission, type AdmissionOptions} from "../../transport/web/admission.ts";
 import {MOST_MESSAGE_BYTES, type WebSocketLike, webSocketTransport} from "./transport.ts";
 
 /** The HTTP request that asked for a WebSocket. It is Node's `IncomingMessage`. */

@@ -1,8 +1,9 @@
+import {host} from "../../platform/globals.ts";
+import type {Link} from "../../protocol/link.ts";
 import type {ReconnectOptions} from "../../transport/bytes/backoff.ts";
 import {ConnectionLink} from "../../transport/bytes/connection-link.ts";
 import type {ByteOptions} from "../../transport/bytes/options.ts";
 import {dialLater} from "../../transport/bytes/transport.ts";
-import type {Link} from "../../protocol/link.ts";
 import {type Given, type HeaderList, parseUrl, readHeaders} from "../../transport/web/requests.ts";
 import {MOST_MESSAGE_BYTES, type WebSocketLike, webSocketTransport} from "./transport.ts";
 
@@ -16,7 +17,8 @@ export interface WebSocketLinkOptions extends ByteOptions, ReconnectOptions {
 
 /** Connects to a `webSocketHub`, and again whenever the connection is lost. A function gives the URL for each attempt. */
 export function webSocketLink(url: Given<string | URL>, options: WebSocketLinkOptions = {}): Link {
-  const Socket: WebSocketLinkOptions["WebSocket"] = options.WebSocket ?? globalThis.WebSocket;
+  const Socket: WebSocketLinkOptions["WebSocket"] =
+    options.WebSocket ?? host<{WebSocket: typeof WebSocket}>().WebSocket;
   if (!Socket) throw new TypeError('There is no global WebSocket here. Pass {WebSocket} from the "ws" package.');
   const {headers} = options;
   if (headers && !("terminate" in Socket.prototype)) {

@@ -1,5 +1,6 @@
 import {type Frame, type Logger} from "../../index.ts";
-import {expect, expectCode, expectSame, failureOf, follow, numbers, sleep} from "./expect.ts";
+import {sleep} from "../../platform/scheduling.ts";
+import {expect, expectCode, expectSame, failureOf, follow, numbers} from "./expect.ts";
 import type {Cases} from "./trial.ts";
 
 const entries = (length: number): string[] => numbers(length).map(String);

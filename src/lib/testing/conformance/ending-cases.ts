@@ -1,6 +1,8 @@
 import {lastValueFrom, take, toArray} from "rxjs";
 import {RpcError} from "../../index.ts";
-import {expect, expectCode, expectSame, failureOf, follow, numbers, sleep} from "./expect.ts";
+import {clock} from "../../platform/clock.ts";
+import {sleep} from "../../platform/scheduling.ts";
+import {expect, expectCode, expectSame, failureOf, follow, numbers} from "./expect.ts";
 import type {Cases, Trial} from "./trial.ts";
 
 /** Ends a call that is running, and checks that the provider has noticed. The leak check does the rest. */
@@ -82,9 +84,9 @@ export const endingCases: Cases = {
 
   "a quiet stream outlives timeoutMs under client": ({api}) =>
     allowingForStalls(async () => {
-      const startedAt = performance.now();
+      const startedAt = clock.now();
       await api.echo("greeted");
-      const timeoutMs = 300 + 2 * (performance.now() - startedAt);
+      const timeoutMs = 300 + 2 * (clock.now() - startedAt);
       const finishPromise = sleep(timeoutMs + 100);
       await follow(api.quiet(undefined, {timeoutMs, finishPromise})).end;
     }),
@@ -94,7 +96,7 @@ export const endingCases: Cases = {
       await api.echo("greeted");
       const reply = api.echo("in time", {timeoutMs: 100});
       await sleep(0);
-      for (const until = performance.now() + 220; performance.now() < until;);
+      for (const until = clock.now() + 220; clock.now() < until;);
       expectSame(await reply, "in time", "the result");
     }),
 

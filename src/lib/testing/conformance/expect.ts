@@ -43,10 +43,6 @@ export function follow<T>(stream: Observable<T>): {values: T[]; end: Promise<unk
   return {values, end};
 }
 
-export function sleep(ms: number): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, ms));
-}
-
 export function numbers(length: number): number[] {
   return Array.from({length}, (_, index) => index);
 }

@@ -1,3 +1,4 @@
+import {after} from "../../platform/scheduling.ts";
 import {deliveryCases} from "./delivery-cases.ts";
 import {endingCases} from "./ending-cases.ts";
 import {type Cases, type ConformanceConnection, Trial} from "./trial.ts";
@@ -18,14 +19,14 @@ export function conformanceCases(
     name,
     async run() {
       const trial = new Trial(await connect());
-      let timer: ReturnType<typeof setTimeout> | undefined;
+      let cancelDeadline = (): void => {};
       const outOfTime = new Promise<never>((_, reject) => {
-        timer = setTimeout(() => reject(new Error(`Waited ${timeoutMs}ms for ${trial.waitingFor}.`)), timeoutMs);
+        cancelDeadline = after(timeoutMs, () => reject(new Error(`Waited ${timeoutMs}ms for ${trial.waitingFor}.`)));
       });
       try {
         await Promise.race([perform(trial, body), outOfTime]);
       } finally {
-        clearTimeout(timer);
+        cancelDeadline();
         await trial.close();
       }
     },

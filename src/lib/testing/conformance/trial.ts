@@ -1,5 +1,5 @@
 import type {CallOptions, Client, Frame, Link, Receiver, Target} from "../../index.ts";
-import {sleep} from "./expect.ts";
+import {sleep} from "../../platform/scheduling.ts";
 import {control, type Report, subject} from "./services.ts";
 import {type ConformanceEnd, Side, toEnd} from "./side.ts";
 

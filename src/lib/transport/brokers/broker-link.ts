@@ -1,10 +1,10 @@
+import type {Frame} from "../../protocol/frames.ts";
+import type {Link, Receiver} from "../../protocol/link.ts";
 import {Backoff, type ReconnectOptions} from "../bytes/backoff.ts";
 import {ByteLink} from "../bytes/byte-link.ts";
 import type {ByteOptions} from "../bytes/options.ts";
-import type {Frame} from "../../protocol/frames.ts";
-import type {Link, Receiver} from "../../protocol/link.ts";
 import type {DialBroker} from "./broker.ts";
-import {Contact} from "./broker-session.ts";
+import {BrokerSession} from "./broker-session.ts";
 import {checkHealth, type Health} from "./health.ts";
 import {type PrefixOptions, readPrefix} from "./names.ts";
 
@@ -29,7 +29,7 @@ class DialingBrokerLink extends ByteLink implements BrokerLink {
   readonly #backoff: Backoff | undefined;
   /** By id, since a receiver changes its own. */
   readonly #receivers = new Map<number, Receiver>();
-  #contact: Contact | undefined;
+  #session: BrokerSession | undefined;
   #released: Promise<void> | undefined;
 
   constructor(dial: DialBroker, options: BrokerOptions) {
@@ -41,7 +41,7 @@ class DialingBrokerLink extends ByteLink implements BrokerLink {
   }
 
   emit(channel: string, frame: Frame): void {
-    this.#contact?.send(channel, frame);
+    this.#session?.send(channel, frame);
   }
 
   override listen(receiver: Receiver): () => void {
@@ -49,17 +49,17 @@ class DialingBrokerLink extends ByteLink implements BrokerLink {
     const unlisten = super.listen(receiver);
     if (receiver.sendsOnly) return unlisten;
     this.#receivers.set(id, receiver);
-    if (this.state.status === "up") this.#contact?.add(receiver);
+    if (this.state.status === "up") this.#session?.add(receiver);
     return () => {
       unlisten();
-      if (this.#receivers.delete(id) && this.state.status === "up") this.#contact?.remove(receiver);
+      if (this.#receivers.delete(id) && this.state.status === "up") this.#session?.remove(receiver);
     };
   }
 
   health(): Promise<Health> {
     const {status, cause = new Error("The link is not connected yet.")} = this.state;
-    const contact = this.#contact;
-    return checkHealth(() => (status === "up" && contact ? contact.ping() : Promise.reject(cause)));
+    const session = this.#session;
+    return checkHealth(() => (status === "up" && session ? session.ping() : Promise.reject(cause)));
   }
 
   override async close(cause?: unknown): Promise<void> {
@@ -69,16 +69,16 @@ class DialingBrokerLink extends ByteLink implements BrokerLink {
 
   protected release(): void {
     this.#backoff?.stop();
-    this.#released = this.#contact?.close();
-    this.#contact = undefined;
+    this.#released = this.#session?.close();
+    this.#session = undefined;
   }
 
   #connect(): void {
     try {
-      this.#contact = new Contact(this.#dial, this.#prefix, this.settings, {
+      this.#session = new BrokerSession(this.#dial, this.#prefix, this.settings, {
         opened: () => {
           this.#backoff?.succeeded();
-          for (const receiver of this.#receivers.values()) this.#contact?.add(receiver);
+          for (const receiver of this.#receivers.values()) this.#session?.add(receiver);
           this.setState({status: "up"});
         },
         frame: (channel, frame) => this.state.status === "up" && this.deliver(channel, frame),
@@ -91,7 +91,7 @@ class DialingBrokerLink extends ByteLink implements BrokerLink {
   }
 
   #onEnded(cause: unknown, forGood: boolean): void {
-    this.#contact = undefined;
+    this.#session = undefined;
     if (!this.#backoff || forGood) return void this.close(cause);
     this.#backoff.retry();
     this.setState({status: "down", cause});

@@ -1,9 +1,9 @@
-import {Alarm} from "../../platform/timer.ts";
+import {Timer} from "../../platform/timer.ts";
+import {EVERYONE, type Frame} from "../../protocol/frames.ts";
+import type {Receiver} from "../../protocol/link.ts";
 import {FrameReader} from "../bytes/frame-reader.ts";
 import type {ByteSettings} from "../bytes/options.ts";
 import {isFull, overflow} from "../bytes/queue.ts";
-import {EVERYONE, type Frame} from "../../protocol/frames.ts";
-import type {Receiver} from "../../protocol/link.ts";
 import type {BrokerConnection, Destination, DialBroker} from "./broker.ts";
 import {checkHealth} from "./health.ts";
 import {destinationOf} from "./names.ts";
@@ -12,11 +12,11 @@ import {Subscriptions} from "./subscriptions.ts";
 
 /** A broker that is frozen, or cut off, closes nothing. So it is pinged, and has a while to connect or to answer. */
 const PING_EVERY_MS = 5000;
-const PATIENCE_MS = 15_000;
+const ANSWER_TIMEOUT_MS = 15_000;
 const MOST_HELD_FRAMES = 1000;
 
-/** What a contact reports to its link. After `ended` it reports nothing. */
-export interface ContactHost {
+/** What a broker session reports to its link. After `ended` it reports nothing. */
+export interface BrokerSessionHost {
   opened(): void;
   frame(channel: unknown, frame: unknown): void;
   full(full: boolean): void;
@@ -24,21 +24,23 @@ export interface ContactHost {
 }
 
 /** One connection to a broker, from its start to its loss. */
-export class Contact {
+export class BrokerSession {
   readonly #prefix: string;
   readonly #settings: ByteSettings;
-  readonly #host: ContactHost;
+  readonly #host: BrokerSessionHost;
   readonly #connection: BrokerConnection;
   readonly #subscriptions: Subscriptions;
   /** What a receiver has said while it could not yet hear the answers. */
   readonly #held = new Map<number, Frame[]>();
-  readonly #nextPing = new Alarm(() => this.#confirm());
-  readonly #deadline = new Alarm(() => this.#lose(new Error(`The broker did not answer within ${PATIENCE_MS}ms.`)));
+  readonly #nextPing = new Timer(() => this.#confirm());
+  readonly #deadline = new Timer(() =>
+    this.#lose(new Error(`The broker did not answer within ${ANSWER_TIMEOUT_MS}ms.`)),
+  );
   #outbox: Outbox | undefined;
   #unconfirmedBytes = 0;
   #ended = false;
 
-  constructor(dial: DialBroker, prefix: string, settings: ByteSettings, host: ContactHost) {
+  constructor(dial: DialBroker, prefix: string, settings: ByteSettings, host: BrokerSessionHost) {
     this.#prefix = prefix;
     this.#settings = settings;
     this.#host = host;
@@ -48,7 +50,7 @@ export class Contact {
       closed: (cause) => this.#end(cause, true),
     });
     this.#subscriptions = new Subscriptions(this.#connection);
-    this.#deadline.set(PATIENCE_MS);
+    this.#deadline.set(ANSWER_TIMEOUT_MS);
     this.#connection.ready.then(({maxMessageBytes}) => this.#open(maxMessageBytes), this.#lose);
   }
 
@@ -122,7 +124,7 @@ export class Contact {
   #confirm(): void {
     if (this.#deadline.isSet) return;
     const bytes = this.#unconfirmedBytes;
-    this.#deadline.set(PATIENCE_MS);
+    this.#deadline.set(ANSWER_TIMEOUT_MS);
     new Promise((resolve) => resolve(this.#connection.ping())).then(() => {
       if (this.#ended) return;
       this.#deadline.clear();

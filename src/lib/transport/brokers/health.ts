@@ -1,4 +1,5 @@
-import {Alarm} from "../../platform/timer.ts";
+import {clock} from "../../platform/clock.ts";
+import {Timer} from "../../platform/timer.ts";
 
 const HEALTH_TIMEOUT_MS = 2000;
 
@@ -8,10 +9,10 @@ export type Health =
 
 /** Times one round trip to a broker. It never rejects, and never hangs. */
 export async function checkHealth(ping: () => Promise<unknown>, timeoutMs = HEALTH_TIMEOUT_MS): Promise<Health> {
-  const startedAt = performance.now();
+  const startedAt = clock.now();
   try {
     await withinTime(ping(), timeoutMs);
-    return {healthy: true, latencyMs: performance.now() - startedAt};
+    return {healthy: true, latencyMs: clock.now() - startedAt};
   } catch (cause) {
     return {healthy: false, cause};
   }
@@ -20,8 +21,8 @@ export async function checkHealth(ping: () => Promise<unknown>, timeoutMs = HEAL
 /** Gives up on a broker's answer after `ms`. */
 export function withinTime<T>(answer: Promise<T>, ms: number): Promise<T> {
   return new Promise((resolve, reject) => {
-    const alarm = new Alarm(() => reject(new Error(`The broker did not answer within ${ms}ms.`)), true);
-    alarm.set(ms);
-    void answer.then(resolve, reject).finally(() => alarm.clear());
+    const timer = new Timer(() => reject(new Error(`The broker did not answer within ${ms}ms.`)), true);
+    timer.set(ms);
+    void answer.then(resolve, reject).finally(() => timer.clear());
   });
 }

@@ -1,8 +1,8 @@
+import {EVERYONE, type Frame, type Role, roleOf} from "../../protocol/frames.ts";
 import {FlushTimer} from "../bytes/flush-timer.ts";
 import {FrameWriter} from "../bytes/frame-writer.ts";
 import {HEADER_BYTES, splitMessages} from "../bytes/messages.ts";
 import type {ByteSettings} from "../bytes/options.ts";
-import {EVERYONE, type Frame, type Role, roleOf} from "../../protocol/frames.ts";
 import type {Destination} from "./broker.ts";
 import {destinationOf} from "./names.ts";
 

@@ -1,4 +1,6 @@
-import {Alarm} from "../../platform/timer.ts";
+import {clock} from "../../platform/clock.ts";
+import {randomFraction} from "../../platform/random.ts";
+import {Timer} from "../../platform/timer.ts";
 import {duration} from "../../protocol/limits.ts";
 
 /** The option of every link that makes its own connection. */
@@ -11,7 +13,7 @@ export interface ReconnectOptions {
 export class Backoff {
   readonly #minMs: number;
   readonly #maxMs: number;
-  readonly #alarm: Alarm;
+  readonly #timer: Timer;
   #failures = 0;
   #succeededAt = Infinity;
 
@@ -20,25 +22,25 @@ export class Backoff {
     duration("reconnect.maxMs", maxMs);
     this.#minMs = Math.max(minMs, 1);
     this.#maxMs = Math.max(maxMs, this.#minMs);
-    this.#alarm = new Alarm(attempt, true);
+    this.#timer = new Timer(attempt, true);
   }
 
   nextMs(): number {
     // A connection that is dropped as soon as it is made counts as a failure.
-    if (performance.now() - this.#succeededAt > this.#maxMs / 5) this.#failures = 0;
+    if (clock.now() - this.#succeededAt > this.#maxMs / 5) this.#failures = 0;
     this.#succeededAt = Infinity;
-    return Math.min(this.#minMs * 2 ** this.#failures++, this.#maxMs) * (0.5 + Math.random() / 2);
+    return Math.min(this.#minMs * 2 ** this.#failures++, this.#maxMs) * (0.5 + randomFraction() / 2);
   }
 
   retry(): void {
-    this.#alarm.set(this.nextMs());
+    this.#timer.set(this.nextMs());
   }
 
   succeeded(): void {
-    this.#succeededAt = performance.now();
+    this.#succeededAt = clock.now();
   }
 
   stop(): void {
-    this.#alarm.clear();
+    this.#timer.clear();
   }
 }

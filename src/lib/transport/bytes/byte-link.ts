@@ -1,8 +1,8 @@
-import {BaseLink} from "../base-link.ts";
 import {isRecord} from "../../protocol/frames.ts";
-import {type ByteOptions, type ByteSettings, readByteOptions} from "./options.ts";
+import {inspectValue} from "../../values/inspect.ts";
 import {richCodec} from "../../values/rich-codec.ts";
-import {survey} from "../../values/inspect.ts";
+import {BaseLink} from "../base-link.ts";
+import {type ByteOptions, type ByteSettings, readByteOptions} from "./options.ts";
 
 /** What the links that carry bytes share, whether to one peer or to a broker: their codec and their limits. */
 export abstract class ByteLink extends BaseLink {
@@ -14,7 +14,7 @@ export abstract class ByteLink extends BaseLink {
   }
 
   copy(value: unknown): unknown {
-    const isJson = survey(value, this.settings);
+    const isJson = inspectValue(value, this.settings);
     if (!isRecord(value)) return value;
     const {codec} = this.settings;
     if (isJson && !codec) return JSON.parse(JSON.stringify(value));
@@ -22,6 +22,6 @@ export abstract class ByteLink extends BaseLink {
   }
 
   vet(value: unknown): void {
-    survey(value, this.settings);
+    inspectValue(value, this.settings);
   }
 }

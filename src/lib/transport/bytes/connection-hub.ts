@@ -1,5 +1,5 @@
-import {BaseHub} from "../base-hub.ts";
 import type {Peer} from "../../protocol/link.ts";
+import {BaseHub} from "../base-hub.ts";
 import {ConnectionLink} from "./connection-link.ts";
 import {type ByteOptions, readByteOptions} from "./options.ts";
 import type {Dial} from "./transport.ts";

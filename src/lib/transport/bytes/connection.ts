@@ -1,4 +1,5 @@
-import {Alarm} from "../../platform/timer.ts";
+import {microtask} from "../../platform/scheduling.ts";
+import {Timer} from "../../platform/timer.ts";
 import {messageOf, RpcError} from "../../protocol/errors.ts";
 import type {Frame} from "../../protocol/frames.ts";
 import {FlushTimer} from "./flush-timer.ts";
@@ -10,7 +11,7 @@ import type {Dial, Transport} from "./transport.ts";
 
 const POLL_MS = 5;
 const HANDSHAKE_MS = 10_000;
-const FAREWELL_MS = 5000;
+const CLOSE_TIMEOUT_MS = 5000;
 /** Room for the frames that greet and that report a failure, however little a peer asks for. */
 const SMALLEST_FRAME_LIMIT = 1024;
 
@@ -37,8 +38,8 @@ export class Connection {
   readonly #writer: FrameWriter;
   readonly #reader: FrameReader;
   readonly #transport: Transport;
-  readonly #deadline = new Alarm(() => this.abort(new Error(`It did not answer within ${HANDSHAKE_MS}ms.`)));
-  readonly #poll = new Alarm(() => this.#checkQueue(), true);
+  readonly #deadline = new Timer(() => this.abort(new Error(`It did not answer within ${HANDSHAKE_MS}ms.`)));
+  readonly #poll = new Timer(() => this.#checkQueue(), true);
   readonly #flushTimer = new FlushTimer(() => this.#flush());
   #phase: "opening" | "open" | "ended" = "opening";
 
@@ -76,7 +77,7 @@ export class Connection {
     const code = cause instanceof RpcError ? cause.code : undefined;
     this.#writer.addNotice({close: messageOf(cause).slice(0, 500), code});
     this.#stop();
-    this.#deadline.set(FAREWELL_MS);
+    this.#deadline.set(CLOSE_TIMEOUT_MS);
     this.#write();
     this.#transport.end();
     this.#host.ended(cause);
@@ -137,7 +138,7 @@ export class Connection {
     try {
       this.#transport.write(this.#writer.take());
     } catch (cause) {
-      queueMicrotask(() => this.abort(cause));
+      microtask(() => this.abort(cause));
     }
   }
 

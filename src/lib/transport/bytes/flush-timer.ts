@@ -1,3 +1,6 @@
+import {clock} from "../../platform/clock.ts";
+import {microtask} from "../../platform/scheduling.ts";
+
 /** A long burst is written in parts, so that the peer can work on the first while the next is being filled. */
 const WRITE_AT_BYTES = 8192;
 /** A frame after a pause is written at once, so that progress from a busy loop does not wait for that loop to end. */
@@ -14,10 +17,10 @@ export class FlushTimer {
   }
 
   added(waitingBytes: number): void {
-    if (waitingBytes >= WRITE_AT_BYTES || performance.now() - this.#flushedAt > PAUSE_MS) return this.#flushNow();
+    if (waitingBytes >= WRITE_AT_BYTES || clock.now() - this.#flushedAt > PAUSE_MS) return this.#flushNow();
     if (this.#queued) return;
     this.#queued = true;
-    queueMicrotask(this.#flushQueued);
+    microtask(this.#flushQueued);
   }
 
   readonly #flushQueued = (): void => {
@@ -27,6 +30,6 @@ export class FlushTimer {
 
   #flushNow(): void {
     this.#flush();
-    this.#flushedAt = performance.now();
+    this.#flushedAt = clock.now();
   }
 }

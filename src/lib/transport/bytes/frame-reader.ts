@@ -1,11 +1,12 @@
 import {messageOf, RpcError} from "../../protocol/errors.ts";
 import {isRecord} from "../../protocol/frames.ts";
+import {type Limits, tooLarge} from "../../protocol/limits.ts";
 import {isPacket, unpack} from "../../protocol/packing.ts";
-import {CUSTOM_PACKET, HEADER_BYTES, JSON_PACKET, NOTICE, readBodyBytes} from "./messages.ts";
-import {type Codec, type Limits, tooLarge} from "./options.ts";
+import type {Codec} from "../../values/codec.ts";
+import {inspectValue} from "../../values/inspect.ts";
+import {parseJson} from "../../values/json.ts";
 import {richCodec} from "../../values/rich-codec.ts";
-import {survey} from "../../values/inspect.ts";
-import {parseJson} from "../../platform/text.ts";
+import {CUSTOM_PACKET, HEADER_BYTES, JSON_PACKET, NOTICE, readBodyBytes} from "./messages.ts";
 
 /** A value lies inside a packet, and perhaps inside a whole frame. */
 const ENVELOPE_DEPTH = 2;
@@ -115,7 +116,10 @@ export class FrameReader {
       if (kind === JSON_PACKET || kind === NOTICE) return parseJson(body, this.#limits, ENVELOPE_DEPTH);
       const packet = (this.#codec ?? richCodec).decode(body);
       // The sender weighs an input and its `meta` each alone.
-      survey(packet, {maxDepth: this.#limits.maxDepth + ENVELOPE_DEPTH, maxFrameBytes: this.#limits.maxFrameBytes * 3});
+      inspectValue(packet, {
+        maxDepth: this.#limits.maxDepth + ENVELOPE_DEPTH,
+        maxFrameBytes: this.#limits.maxFrameBytes * 3,
+      });
       return packet;
     } catch (cause) {
       throw cause instanceof RpcError && cause.code === "LIMIT_EXCEEDED" ? cause : unreadable(messageOf(cause));

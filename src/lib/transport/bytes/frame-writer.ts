@@ -1,11 +1,12 @@
+import {concat, encodeText, MOST_BYTES_PER_CHAR} from "../../platform/text.ts";
 import {RpcError, unserializable} from "../../protocol/errors.ts";
 import {type Frame, payloadOf} from "../../protocol/frames.ts";
+import {type Limits, tooLarge} from "../../protocol/limits.ts";
 import {Packet} from "../../protocol/packing.ts";
-import {CUSTOM_PACKET, HEADER_BYTES, JSON_PACKET, NOTICE, RICH_PACKET, writeHeader} from "./messages.ts";
-import {type Codec, type Limits, tooLarge} from "./options.ts";
+import type {Codec} from "../../values/codec.ts";
+import {inspectValue} from "../../values/inspect.ts";
 import {encodeRich} from "../../values/rich-codec.ts";
-import {survey} from "../../values/inspect.ts";
-import {concat, encodeText, MOST_BYTES_PER_CHAR} from "../../platform/text.ts";
+import {CUSTOM_PACKET, HEADER_BYTES, JSON_PACKET, NOTICE, RICH_PACKET, writeHeader} from "./messages.ts";
 
 /** A text this long is not kept open for others to join, which would copy it. */
 const LONG_CHARS = 4096;
@@ -57,8 +58,8 @@ export class FrameWriter {
   #isJson(frame: Frame): boolean {
     const payload = payloadOf(frame);
     // An absent payload is left out of the packet.
-    const isJson = payload === undefined || survey(payload, this.limits);
-    return frame.type === "request" && frame.meta ? survey(frame.meta, this.limits) && isJson : isJson;
+    const isJson = payload === undefined || inspectValue(payload, this.limits);
+    return frame.type === "request" && frame.meta ? inspectValue(frame.meta, this.limits) && isJson : isJson;
   }
 
   #addJson(channel: string, frame: Frame): void {

@@ -1,3 +1,5 @@
+import {microtask} from "../../platform/scheduling.ts";
+
 /** One connection, as a pipe for bytes. How the bytes are cut up on the way does not matter. */
 export interface Transport {
   /** The bytes may share their buffer with others, and must not be changed or transferred. */
@@ -38,7 +40,7 @@ export function dialLater(prepare: () => Promise<Dial>): Dial {
       end() {
         isWanted = false;
         if (transport) transport.end();
-        else queueMicrotask(() => events.close(undefined));
+        else microtask(() => events.close(undefined));
       },
       destroy() {
         isWanted = false;

@@ -1,5 +1,5 @@
-import type {Admission} from "./admission.ts";
 import {RpcError} from "../../protocol/errors.ts";
+import type {Admission} from "./admission.ts";
 
 /** The longest that Chromium remembers a preflight. The origin is checked on each request all the same. */
 const PREFLIGHT_SECONDS = "7200";

@@ -1,3 +1,4 @@
+import {toUtf8} from "../../platform/text.ts";
 import {mediaType} from "./body.ts";
 
 /** The part of Node's `IncomingMessage` that is needed, with what frameworks add to it. */
@@ -81,7 +82,7 @@ function streamBody(req: NodeRequest, over: Promise<void>): ReadableStream<Uint8
     if (req.readableEnded) return fail();
     req.on("data", (chunk) => {
       req.pause();
-      controller.enqueue(chunk instanceof Uint8Array ? chunk : new TextEncoder().encode(String(chunk)));
+      controller.enqueue(chunk instanceof Uint8Array ? chunk : toUtf8(String(chunk)));
     });
     req.on("end", () => {
       if (!isOver) controller.close();
@@ -116,12 +117,12 @@ function restoreBody(parsed: unknown, headers: Headers): BodyInit | null {
   const type = mediaType(headers);
   if (type) headers.set("content-type", type);
   const isText = typeof parsed === "string" && (!/[/+]json$/.test(type) || isUnparsedJson(parsed, declaredBytes));
-  return new TextEncoder().encode(isText ? parsed : JSON.stringify(parsed));
+  return toUtf8(isText ? parsed : JSON.stringify(parsed));
 }
 
 /** A text parser leaves JSON as a string, and so does a JSON parser that was sent a string. Its quotes tell them apart. */
 function isUnparsedJson(text: string, declaredBytes: number): boolean {
-  const sizeOf = (each: string): number => new TextEncoder().encode(each).length;
+  const sizeOf = (each: string): number => toUtf8(each).length;
   if (sizeOf(text) === declaredBytes) return true;
   return sizeOf(JSON.stringify(text)) !== declaredBytes && /^\s*[[{"]/.test(text);
 }

@@ -1,4 +1,5 @@
 // The headers and the URL of a client's request, for `httpLink`, `discover` and `webSocketLink`.
+import {host} from "../../platform/globals.ts";
 
 /** Node's types have no global `HeadersInit`. */
 export type HeaderList = Headers | Record<string, string> | [string, string][];
@@ -20,7 +21,7 @@ export async function readHeaders({headers}: Pick<CredentialOptions, "headers">)
 
 /** In a page the URL may be relative. */
 export function parseUrl(given: string | URL): URL | undefined {
-  const scope: {document?: {baseURI: string}; location?: {href: string}} = globalThis;
+  const scope = host<Window>();
   const base = scope.document?.baseURI ?? scope.location?.href;
   return URL.canParse(given, base) ? new URL(given, base) : undefined;
 }

@@ -1,8 +1,8 @@
-import {setTimeout as sleep} from "node:timers/promises";
+import {every, sleep} from "../../../platform/scheduling.ts";
 import type {LogConsumeOptions} from "../../../transport/brokers/log.ts";
-import {isRebalancing} from "./group-errors.ts";
 import {toRecord} from "../records.ts";
 import type {BatchPayload, Message} from "../shapes.ts";
+import {isRebalancing} from "./group-errors.ts";
 
 const REDELIVERY_PAUSE_MS = 100;
 
@@ -33,7 +33,7 @@ export class Claim {
     const {messages} = this.#payload.batch;
     const abort = (): void => this.#over.abort(signal.reason);
     signal.addEventListener("abort", abort);
-    const timer = setInterval(() => this.#beat(), heartbeatMs);
+    const stopBeating = every(heartbeatMs, () => this.#beat());
     try {
       for (let start = 0; start < messages.length; start += batchSize) {
         // It throws while the group rebalances, so the others wait for one batch at most.
@@ -43,7 +43,7 @@ export class Claim {
       }
     } finally {
       await this.#committing;
-      clearInterval(timer);
+      stopBeating();
       signal.removeEventListener("abort", abort);
     }
   }

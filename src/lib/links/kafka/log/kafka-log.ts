@@ -1,3 +1,4 @@
+import {count} from "../../../protocol/limits.ts";
 import {toBuffer} from "../../../transport/brokers/buffers.ts";
 import {checkHealth, type Health} from "../../../transport/brokers/health.ts";
 import {
@@ -10,14 +11,13 @@ import {
   topicName,
 } from "../../../transport/brokers/log.ts";
 import {escapeName, type PrefixOptions, readPrefix} from "../../../transport/brokers/names.ts";
-import {count} from "../../../protocol/limits.ts";
 import {Cluster} from "../cluster.ts";
 import {type Dialect, dialectOf} from "../dialects.ts";
-import {LastingCluster} from "./lasting-cluster.ts";
-import {KafkaLogConsumer} from "./log-consumer.ts";
 import {type KafkaTopicOptions, readTopicOptions} from "../options.ts";
 import {roomIn, sizeOf} from "../sender.ts";
 import type {KafkaLike} from "../shapes.ts";
+import {LastingCluster} from "./lasting-cluster.ts";
+import {KafkaLogConsumer} from "./log-consumer.ts";
 import {Snapshot} from "./snapshot.ts";
 
 const LONGEST_TOPIC_NAME = 249;

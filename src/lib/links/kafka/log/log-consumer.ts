@@ -1,7 +1,7 @@
-import {setTimeout as sleep} from "node:timers/promises";
+import {sleep} from "../../../platform/scheduling.ts";
 import type {LogConsumer} from "../../../transport/brokers/log.ts";
-import {type GroupPlan, Membership} from "./membership.ts";
 import type {Extent} from "../shapes.ts";
+import {type GroupPlan, Membership} from "./membership.ts";
 
 const FIRST_PAUSE_MS = 200;
 const LONGEST_PAUSE_MS = 10_000;
@@ -50,7 +50,8 @@ export class KafkaLogConsumer implements LogConsumer {
       } catch (error) {
         if (signal.aborted || (++failures >= ATTEMPTS_TO_START && !hasStarted)) throw error;
         plan.onError(error);
-        await sleep(Math.min(FIRST_PAUSE_MS * 2 ** (failures - 1), LONGEST_PAUSE_MS), undefined, {signal});
+        await sleep(Math.min(FIRST_PAUSE_MS * 2 ** (failures - 1), LONGEST_PAUSE_MS), signal);
+        signal.throwIfAborted();
       }
     }
   }

@@ -1,10 +1,10 @@
-import {setTimeout as sleep} from "node:timers/promises";
+import {sleep} from "../../../platform/scheduling.ts";
 import type {LogConsumeOptions} from "../../../transport/brokers/log.ts";
-import {Claim} from "./claim.ts";
 import type {Dialect, PlannedConsumer} from "../dialects.ts";
-import {isJoining} from "./group-errors.ts";
 import type {BatchPayload, Extent} from "../shapes.ts";
 import type {Topics} from "../topics.ts";
+import {Claim} from "./claim.ts";
+import {isJoining} from "./group-errors.ts";
 
 const PLACING_PAUSE_MS = 250;
 const LONGEST_HEARTBEAT_MS = 3000;

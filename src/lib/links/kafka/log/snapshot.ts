@@ -1,4 +1,4 @@
-import {randomUUID} from "node:crypto";
+import {randomToken} from "../../../platform/random.ts";
 import {withinTime} from "../../../transport/brokers/health.ts";
 import type {StoredRecord} from "../../../transport/brokers/log.ts";
 import type {Dialect, PlannedConsumer} from "../dialects.ts";
@@ -24,7 +24,7 @@ export class Snapshot {
     }
     this.#client = dialect.consumer({
       topic,
-      config: {groupId: `${topic}.${randomUUID()}`},
+      config: {groupId: `${topic}.${randomToken()}`},
       eachBatch: (payload) => this.#receive(payload),
       crashed: (cause) => this.#fail(cause),
     });

@@ -1,15 +1,15 @@
-import type {Line} from "./line.ts";
+import type {CommandQueue} from "./command-queue.ts";
 
 /** Sends one XACK at a time, with all the ids that have gathered. Those of a failed one go with the next. */
 export class Acknowledgements {
-  readonly #line: Line;
+  readonly #commands: CommandQueue;
   readonly #stream: string;
   readonly #group: string;
   readonly #ids: string[] = [];
   #sending: Promise<void> | undefined;
 
-  constructor(line: Line, stream: string, group: string) {
-    this.#line = line;
+  constructor(commands: CommandQueue, stream: string, group: string) {
+    this.#commands = commands;
     this.#stream = stream;
     this.#group = group;
   }
@@ -26,7 +26,7 @@ export class Acknowledgements {
 
   async #send(): Promise<void> {
     const {length} = this.#ids;
-    await this.#line.send(["XACK", this.#stream, this.#group, ...this.#ids]);
+    await this.#commands.send(["XACK", this.#stream, this.#group, ...this.#ids]);
     this.#ids.splice(0, length);
   }
 }

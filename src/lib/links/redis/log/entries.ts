@@ -1,3 +1,4 @@
+import {Buffer} from "node:buffer";
 // A stream entry has the field "value", the field "key" if the record has one, and a field for each header.
 import {toBuffer} from "../../../transport/brokers/buffers.ts";
 import type {LogRecord, StoredRecord} from "../../../transport/brokers/log.ts";

@@ -1,10 +1,11 @@
+import {clock} from "../../../platform/clock.ts";
+import {count, duration} from "../../../protocol/limits.ts";
 import {checkHealth} from "../../../transport/brokers/health.ts";
 import {type Log, type LogRecord, type LogTopic, topicName} from "../../../transport/brokers/log.ts";
 import {type PrefixOptions, readPrefix} from "../../../transport/brokers/names.ts";
-import {count, duration} from "../../../protocol/limits.ts";
 import {connector, type RedisClientLike} from "../clients.ts";
 import {type Entry, toFields, toRecord} from "./entries.ts";
-import {closedError, type Command, Line} from "./line.ts";
+import {closedError, type Command, CommandQueue} from "./command-queue.ts";
 import {StreamConsumer, type StreamSettings} from "./stream-consumer.ts";
 
 const PAGE_SIZE = 256;
@@ -37,7 +38,7 @@ export function redisLog(client: RedisClientLike, options: RedisLogOptions = {})
     claimMs: count("claimMs", options.claimMs ?? 30_000, Number.MAX_SAFE_INTEGER),
     ordered: options.ordered === true,
   };
-  const line = new Line(settings);
+  const commands = new CommandQueue(settings);
   const consumers = new Set<StreamConsumer>();
   const appends = new Set<Promise<unknown>>();
   let closing: Promise<void> | undefined;
@@ -46,7 +47,7 @@ export function redisLog(client: RedisClientLike, options: RedisLogOptions = {})
   async function append(topic: LogTopic, records: readonly LogRecord[]): Promise<string[]> {
     if (!takesAppends) throw closedError();
     const start: Command = ["XADD", topicName(prefix, topic), ...(topic.kind === "events" ? trimming() : []), "*"];
-    const replies = line.sendAll(records.map((record): Command => [...start, ...toFields(record)]));
+    const replies = commands.sendAll(records.map((record): Command => [...start, ...toFields(record)]));
     appends.add(replies);
     return (await replies.finally(() => appends.delete(replies))).map(String);
   }
@@ -55,30 +56,30 @@ export function redisLog(client: RedisClientLike, options: RedisLogOptions = {})
     await Promise.all([...consumers].map((consumer) => consumer.close()));
     takesAppends = false;
     await Promise.allSettled(appends);
-    line.close();
+    commands.close();
   }
 
   return {
     append,
     consume(topic, consumeOptions) {
       if (closing) throw closedError();
-      const consumer = new StreamConsumer(line, topicName(prefix, topic), consumeOptions, settings);
+      const consumer = new StreamConsumer(commands, topicName(prefix, topic), consumeOptions, settings);
       consumers.add(consumer);
       void consumer.ended.then(() => consumers.delete(consumer));
       return consumer;
     },
     async *read(topic) {
       const stream = topicName(prefix, topic);
-      const [last] = (await line.send(["XREVRANGE", stream, "+", "-", "COUNT", "1"])) as Entry[];
+      const [last] = (await commands.send(["XREVRANGE", stream, "+", "-", "COUNT", "1"])) as Entry[];
       if (!last) return;
       for (let start = "-"; ;) {
-        const page = (await line.send(["XRANGE", stream, start, last[0], "COUNT", `${PAGE_SIZE}`])) as Entry[];
+        const page = (await commands.send(["XRANGE", stream, start, last[0], "COUNT", `${PAGE_SIZE}`])) as Entry[];
         yield* page.map(toRecord);
         if (page.length < PAGE_SIZE) return;
         start = `(${String(page.at(-1)?.[0])}`;
       }
     },
-    health: () => checkHealth(() => (closing ? Promise.reject(closedError()) : line.probe(PING_TIMEOUT_MS))),
+    health: () => checkHealth(() => (closing ? Promise.reject(closedError()) : commands.probe(PING_TIMEOUT_MS))),
     close: () => (closing ??= close()),
   };
 }
@@ -87,6 +88,6 @@ export function redisLog(client: RedisClientLike, options: RedisLogOptions = {})
 function readRetention({retentionMs = Infinity, retentionCount = Infinity}: RedisLogOptions): () => string[] {
   const [ms, most] = [count("retentionMs", retentionMs), count("retentionCount", retentionCount)];
   if (ms === Infinity) return () => (most === Infinity ? [] : ["MAXLEN", "~", `${most}`]);
-  if (most === Infinity) return () => ["MINID", "~", `${Math.max(Date.now() - ms, 0)}`];
+  if (most === Infinity) return () => ["MINID", "~", `${Math.max(clock.epochMs() - ms, 0)}`];
   throw new TypeError(`Redis trims by either "retentionMs" or "retentionCount". Leave one of them out.`);
 }

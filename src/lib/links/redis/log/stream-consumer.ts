@@ -1,18 +1,20 @@
-import {Alarm} from "../../../platform/timer.ts";
+import {clock} from "../../../platform/clock.ts";
+import {randomToken} from "../../../platform/random.ts";
+import {Timer} from "../../../platform/timer.ts";
+import {messageOf} from "../../../protocol/errors.ts";
 import {withinTime} from "../../../transport/brokers/health.ts";
 import type {LogConsumeOptions, LogConsumer} from "../../../transport/brokers/log.ts";
 import {Backoff} from "../../../transport/bytes/backoff.ts";
-import {messageOf} from "../../../protocol/errors.ts";
 import {Acknowledgements} from "./acknowledgements.ts";
 import {type Entry, toRecord} from "./entries.ts";
-import {isRefusal, Line, type LineSettings} from "./line.ts";
+import {isRefusal, CommandQueue, type CommandQueueSettings} from "./command-queue.ts";
 import {LEAVE, RENEW, TAKE} from "./scripts.ts";
 
 /** How long an idle consumer goes without looking for abandoned entries. */
 const LONGEST_BLOCK_MS = 1000;
 const LONGEST_LEAVING_MS = 2000;
 
-export interface StreamSettings extends LineSettings {
+export interface StreamSettings extends CommandQueueSettings {
   readonly claimMs: number;
   readonly ordered: boolean;
 }
@@ -24,12 +26,12 @@ export interface StreamSettings extends LineSettings {
 export class StreamConsumer implements LogConsumer {
   readonly ready: Promise<void>;
   readonly ended: Promise<void>;
-  readonly #name = crypto.randomUUID();
+  readonly #name = randomToken();
   readonly #stream: string;
   readonly #options: LogConsumeOptions;
   readonly #settings: StreamSettings;
-  readonly #line: Line;
-  readonly #blocking: Line;
+  readonly #commands: CommandQueue;
+  readonly #blocking: CommandQueue;
   readonly #acks: Acknowledgements;
   readonly #backoff: Backoff;
   #closing = false;
@@ -37,13 +39,13 @@ export class StreamConsumer implements LogConsumer {
   #interrupt: ((reason: Error) => void) | undefined;
   #resume: (() => void) | undefined;
 
-  constructor(line: Line, stream: string, options: LogConsumeOptions, settings: StreamSettings) {
-    this.#line = line;
+  constructor(commands: CommandQueue, stream: string, options: LogConsumeOptions, settings: StreamSettings) {
+    this.#commands = commands;
     this.#stream = stream;
     this.#options = options;
     this.#settings = settings;
-    this.#blocking = new Line(settings);
-    this.#acks = new Acknowledgements(line, stream, options.group);
+    this.#blocking = new CommandQueue(settings);
+    this.#acks = new Acknowledgements(commands, stream, options.group);
     this.#backoff = new Backoff(settings.reconnect, () => this.#resume?.());
     this.ready = this.#join();
     this.ended = this.ready.then(
@@ -73,7 +75,7 @@ export class StreamConsumer implements LogConsumer {
 
   async #createGroup(start: string): Promise<void> {
     try {
-      await this.#line.send(["XGROUP", "CREATE", this.#stream, this.#options.group, start, "MKSTREAM"]);
+      await this.#commands.send(["XGROUP", "CREATE", this.#stream, this.#options.group, start, "MKSTREAM"]);
     } catch (error) {
       if (!messageOf(error).startsWith("BUSYGROUP")) throw error;
     }
@@ -132,31 +134,31 @@ export class StreamConsumer implements LogConsumer {
   #hold(unacked: () => string[], claim: AbortController): () => void {
     const {claimMs} = this.#settings;
     let held = true;
-    let renewedAt = performance.now();
+    let renewedAt = clock.now();
     const renew = async (): Promise<void> => {
-      const startedAt = performance.now();
+      const startedAt = clock.now();
       let lost: boolean;
       try {
         lost = Number(await withinTime(this.#script(RENEW, unacked()), claimMs / 2)) === 0;
         renewedAt = startedAt;
       } catch {
-        lost = performance.now() - renewedAt >= claimMs;
+        lost = clock.now() - renewedAt >= claimMs;
       }
       if (!held) return;
       if (lost) claim.abort(new Error(`The claim was not renewed within ${claimMs}ms. The event is delivered again.`));
-      else alarm.set(claimMs / 4);
+      else timer.set(claimMs / 4);
     };
-    const alarm = new Alarm(() => void renew());
-    alarm.set(claimMs / 4);
+    const timer = new Timer(() => void renew());
+    timer.set(claimMs / 4);
     return () => {
       held = false;
-      alarm.clear();
+      timer.clear();
     };
   }
 
   async #leave(): Promise<void> {
     await this.#acks.flush();
-    if (this.#line.isUp) await this.#script(LEAVE, [this.#options.batchSize]);
+    if (this.#commands.isUp) await this.#script(LEAVE, [this.#options.batchSize]);
   }
 
   async #recover(error: unknown): Promise<void> {
@@ -179,7 +181,15 @@ export class StreamConsumer implements LogConsumer {
   }
 
   #script(script: string, args: readonly (string | number | boolean)[]): Promise<unknown> {
-    return this.#line.send(["EVAL", script, "1", this.#stream, this.#options.group, this.#name, ...args.map(String)]);
+    return this.#commands.send([
+      "EVAL",
+      script,
+      "1",
+      this.#stream,
+      this.#options.group,
+      this.#name,
+      ...args.map(String),
+    ]);
   }
 }
 

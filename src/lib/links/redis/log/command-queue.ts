@@ -1,12 +1,12 @@
-import {Alarm} from "../../../platform/timer.ts";
+import {Timer} from "../../../platform/timer.ts";
+import {messageOf} from "../../../protocol/errors.ts";
 import {withinTime} from "../../../transport/brokers/health.ts";
 import {Backoff} from "../../../transport/bytes/backoff.ts";
-import {messageOf} from "../../../protocol/errors.ts";
 import type {Argument, RedisConnection, RedisEvents} from "../clients.ts";
 
 export type Command = readonly [name: string, ...args: Argument[]];
 
-export interface LineSettings {
+export interface CommandQueueSettings {
   readonly connect: (events: RedisEvents) => RedisConnection;
   readonly reconnect: ConstructorParameters<typeof Backoff>[0];
   readonly timeoutMs: number;
@@ -20,15 +20,15 @@ interface Request {
 }
 
 /** A connection that is dialled when it is needed. Commands wait for it in order, and none is ever sent twice. */
-export class Line {
-  readonly #settings: LineSettings;
+export class CommandQueue {
+  readonly #settings: CommandQueueSettings;
   readonly #backoff: Backoff;
   readonly #requests = new Set<Request>();
   #state: "unused" | "dialling" | "up" | "down" | "closed" = "unused";
   #connection: RedisConnection | undefined;
   #cause: unknown;
 
-  constructor(settings: LineSettings) {
+  constructor(settings: CommandQueueSettings) {
     this.#settings = settings;
     this.#backoff = new Backoff(settings.reconnect, () => this.#dial());
   }
@@ -40,14 +40,14 @@ export class Line {
   sendAll(commands: readonly Command[], timeoutMs = this.#settings.timeoutMs): Promise<unknown[]> {
     if (this.#state === "closed") return Promise.reject(closedError());
     const {promise, request} = requestOf(commands);
-    const alarm = new Alarm(() => this.#expire(request, timeoutMs), true);
-    alarm.set(timeoutMs);
+    const timer = new Timer(() => this.#expire(request, timeoutMs), true);
+    timer.set(timeoutMs);
     this.#requests.add(request);
     if (this.#state === "up") this.#write(request);
     else if (this.#state === "unused") this.#dial();
     else if (this.#state === "down") this.#redial();
     return promise.finally(() => {
-      alarm.clear();
+      timer.clear();
       this.#requests.delete(request);
     });
   }
