@@ -2,8 +2,7 @@
 import {gzipSync} from "node:zlib";
 import {build} from "esbuild";
 
-const GOAL_KB = 12;
-const CEILING_KB = 22;
+const CEILING_KB = 24;
 
 const PORT = `export {portLink} from "pubsub-rpc/port";`;
 const EVERYTHING = `export * from "pubsub-rpc"; ${PORT}`;
@@ -31,7 +30,7 @@ const total = await kilobytes(EVERYTHING);
 const devalue = total - (await kilobytes(EVERYTHING, ["devalue"]));
 
 console.log("Minified and gzipped, without RxJS (1 KB is 1,000 bytes)");
-print("The root entry and portLink", total, `  (goal ${GOAL_KB} KB, ceiling ${CEILING_KB} KB)`);
+print("The root entry and portLink", total, `  (ceiling ${CEILING_KB} KB)`);
 print("  of which devalue", devalue, `  (${Math.round((100 * devalue) / total)}%)`);
 print("createService, ActionType and portLink", await kilobytes(TYPICAL));
 

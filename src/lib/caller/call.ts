@@ -36,7 +36,7 @@ export class Call implements Handle, Expiring {
   waitStart: ClockWindow;
   /** Set when the request leaves. */
   provider: KnownProvider | undefined = undefined;
-  /** It is held for one provider on a bus, which has yet to answer. Calls for others may pass it. */
+  /** It is held for one chosen provider, which has yet to answer. Calls for others may pass it. */
   seeking = false;
   readonly #host: CallHost;
   readonly #sink: Sink;

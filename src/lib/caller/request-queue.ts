@@ -1,36 +1,31 @@
 import {microtask} from "../platform/scheduling.ts";
-import {Timer} from "../platform/timer.ts";
 import {peerClosed, sendFailure} from "../protocol/errors.ts";
 import type {RequestFrame} from "../protocol/frames.ts";
 import type {Link} from "../protocol/link.ts";
 import type {Call} from "./call.ts";
-import {ANSWER_GRACE_MS, type KnownProvider, type Roster} from "./finders/finder.ts";
+import type {KnownProvider, ProviderFinder} from "./finders/finder.ts";
 
-/** What a request queue needs of its session. */
-export interface RequestQueueHost {
-  sayHello(to?: number): void;
-  send(request: RequestFrame, provider: KnownProvider): void;
-}
+type Send = (request: RequestFrame, provider: KnownProvider) => void;
 
 /** Gives each request to a provider, in the order of the uids, and holds the ones that cannot leave yet. */
 export class RequestQueue {
   readonly #link: Link;
-  readonly #roster: Roster;
-  readonly #host: RequestQueueHost;
+  readonly #finder: ProviderFinder;
+  readonly #send: Send;
   readonly #held = new Map<Call, RequestFrame>();
   #flushQueued = false;
   /** A request is being emitted. A call that this causes must not overtake it. */
   #sending = false;
 
-  constructor(link: Link, roster: Roster, host: RequestQueueHost) {
+  constructor(link: Link, finder: ProviderFinder, send: Send) {
     this.#link = link;
-    this.#roster = roster;
-    this.#host = host;
+    this.#finder = finder;
+    this.#send = send;
   }
 
   add(call: Call, request: RequestFrame): void {
     // An Observable's request waits for a microtask, since a synchronous emitter would answer inside subscribe().
-    const waits = this.#sending || this.#held.size > 0 || this.#roster.isEmpty || request.kind === "observable";
+    const waits = this.#sending || this.#held.size > 0 || this.#finder.isEmpty || request.kind === "observable";
     if (waits || this.#lacksChosen(call)) this.#hold(call, request);
     else this.#dispatch(call, request);
   }
@@ -46,7 +41,7 @@ export class RequestQueue {
     microtask(() => {
       this.#flushQueued = false;
       for (const [call, request] of this.#held) {
-        if (this.#roster.isEmpty) return;
+        if (this.#finder.isEmpty) return;
         if (call.seeking && this.#lacksChosen(call)) continue;
         this.#held.delete(call);
         this.#dispatch(call, request);
@@ -56,41 +51,39 @@ export class RequestQueue {
 
   #hold(call: Call, request: RequestFrame): void {
     if (this.#link.state.status === "closed") return call.fail(peerClosed(this.#link.state.cause, call.details));
-    if (this.#lacksChosen(call) && !this.#link.shared) return this.#dispatch(call, request);
     this.#held.set(call, request);
     try {
       if (this.#link.copy) request.input = this.#link.copy(request.input);
     } catch (cause) {
       return call.fail(sendFailure(cause, call.details));
     }
-    if (this.#lacksChosen(call)) this.#seek(call, request);
-    if (!this.#roster.isEmpty) this.flushSoon();
+    const chosen = call.plan.options.provider;
+    if (chosen !== undefined && this.#lacksChosen(call)) this.#seek(chosen, call, request);
+    if (!this.#finder.isEmpty) this.flushSoon();
   }
 
   /** The call has chosen a provider that the session does not know. */
   #lacksChosen({plan}: Call): boolean {
     const {provider} = plan.options;
-    return provider !== undefined && !this.#roster.known.has(provider);
+    return provider !== undefined && !this.#finder.known.has(provider);
   }
 
-  /** An id can outlive the session that found it, so its provider is given time to answer this one. */
-  #seek(call: Call, request: RequestFrame): void {
+  #seek(id: number, call: Call, request: RequestFrame): void {
     call.seeking = true;
-    new Timer(() => {
+    this.#finder.seek(id, () => {
       call.seeking = false;
       if (this.#held.has(call) && this.#lacksChosen(call)) this.#dispatch(call, request);
-    }).set(ANSWER_GRACE_MS);
-    this.#host.sayHello(call.plan.options.provider);
+    });
   }
 
   #dispatch(call: Call, request: RequestFrame): void {
     const chosen = call.plan.options.provider;
-    const provider = chosen === undefined ? this.#roster.next() : this.#roster.known.get(chosen);
+    const provider = chosen === undefined ? this.#finder.next() : this.#finder.known.get(chosen);
     if (!provider || provider.draining) return call.fail(peerClosed(`No provider has the id ${chosen}.`, call.details));
 
     call.provider = provider;
     this.#sending = true;
-    this.#host.send(request, provider);
+    this.#send(request, provider);
     this.#sending = false;
     // A batch is sent in a microtask that was queued before this one, so its failure still reaches the caller.
     if (request.kind === "notification") microtask(() => call.complete());

@@ -3,15 +3,18 @@ import {Heartbeat} from "../calls/heartbeat.ts";
 import {type Outlet, Presence, type PresenceHost} from "../calls/presence.ts";
 import type {Sink} from "../calls/sink.ts";
 import {Timer} from "../platform/timer.ts";
+import {ABILITIES} from "../protocol/abilities.ts";
 import {peerClosed, RpcError, sendFailure} from "../protocol/errors.ts";
 import {EVERYONE, type Frame, type Meta, PROTOCOL_VERSION, type RequestFrame} from "../protocol/frames.ts";
 import type {Link, LinkState} from "../protocol/link.ts";
 import {Call, type CallHost, type Handle} from "./call.ts";
 import {Deadlines, type ClockWindow} from "./deadlines.ts";
-import {type KnownProvider, Roster, type RosterHost} from "./finders/finder.ts";
+import {BusFinder} from "./finders/bus-finder.ts";
+import {DirectFinder} from "./finders/direct-finder.ts";
+import type {FinderHost, KnownProvider, ProviderFinder} from "./finders/finder.ts";
 import type {Plan} from "./options.ts";
 import {createRequest} from "./request.ts";
-import {RequestQueue, type RequestQueueHost} from "./request-queue.ts";
+import {RequestQueue} from "./request-queue.ts";
 
 /** Timers outlive the last call by this much, so that calls made one at a time do not set and clear them each time. */
 const REST_AFTER_MS = 50;
@@ -24,12 +27,12 @@ export interface ProviderWatcher {
 }
 
 /** A caller's state on one channel: its id, the providers it knows, its open calls. */
-export class Session implements CallHost, RosterHost, RequestQueueHost, PresenceHost {
+export class Session implements CallHost, PresenceHost {
   /** A session on a bare emitter ends soon after its last call. The next call needs a new one. */
   ended = false;
   readonly #link: Link;
   readonly #presence: Presence;
-  readonly #roster: Roster;
+  readonly #finder: ProviderFinder;
   readonly #calls = new CallTable<Call>();
   readonly #requests: RequestQueue;
   readonly #watchers = new Set<ProviderWatcher>();
@@ -42,28 +45,31 @@ export class Session implements CallHost, RosterHost, RequestQueueHost, Presence
 
   constructor(channel: string, link: Link, bare?: {emitter: Outlet; onEnd: () => void}) {
     this.#link = link;
-    this.#roster = new Roster(this, {shared: link.shared, replaces: bare !== undefined});
-    this.#requests = new RequestQueue(link, this.#roster, this);
+    const host: FinderHost = {
+      isBusy: () => this.#isBusy,
+      sayHello: (to) => this.#sayHello(to),
+      answered: (provider) => this.#onAnswered(provider),
+      lost: (provider, cause) => this.#failCallsTo(provider, cause),
+      refused: (cause) => this.#failHeldCalls(cause),
+    };
+    this.#finder = link.shared ? new BusFinder(host, {newcomerReplaces: bare !== undefined}) : new DirectFinder(host);
+    this.#requests = new RequestQueue(link, this.#finder, (request, provider) => this.#send(request, provider));
     this.#heartbeat = new Heartbeat(link, {
-      peers: () => this.#roster.known.values(),
+      peers: () => this.#finder.known.values(),
       ping: ({id}) => this.#presence.signal("ping", id),
-      lose: (provider, cause) => this.#roster.lose(provider, cause),
+      lose: (provider, cause) => this.#finder.lose(provider, cause),
     });
     this.#presence = new Presence(channel, "caller", link, this, bare?.emitter);
     this.#linger =
       bare &&
       new Timer(() => {
-        if (this.isBusy) return;
+        if (this.#isBusy) return;
         this.ended = true;
         this.#stopTimers();
         this.#presence.leave();
         bare.onEnd();
       });
     this.#restSoon();
-  }
-
-  get isBusy(): boolean {
-    return this.#calls.size + this.#watchers.size > 0;
   }
 
   setHeartbeat(ms: number | undefined): void {
@@ -76,13 +82,13 @@ export class Session implements CallHost, RosterHost, RequestQueueHost, Presence
     if (status === "closed") throw peerClosed(cause, {channel: plan.service.channel});
     const request = createRequest(plan, input, meta);
     const waitStart = this.#deadlines.begin(plan.timeoutMs);
-    if (status === "up") this.#roster.review(waitStart.since);
+    if (status === "up") this.#finder.beforeCall(waitStart.since);
 
     // Nothing between here and the sending may start another call: requests leave in the order of their uids.
     request.uid = ++this.#lastUid;
     const call = new Call(this, plan, request, sink, waitStart);
     this.#calls.add(call);
-    if (this.#roster.isEmpty && this.#helloFailure instanceof RpcError) this.refused(this.#helloFailure);
+    if (this.#finder.isEmpty && this.#helloFailure instanceof RpcError) this.#failHeldCalls(this.#helloFailure);
     else this.#requests.add(call, request);
     return call;
   }
@@ -91,7 +97,7 @@ export class Session implements CallHost, RosterHost, RequestQueueHost, Presence
   watchProviders(watcher: ProviderWatcher): () => void {
     if (this.#link.state.status === "closed") watcher.complete();
     this.#watchers.add(watcher);
-    if (this.#link.state.status === "up") this.#roster.greet();
+    if (this.#link.state.status === "up") this.#finder.greet();
     return () => {
       this.#watchers.delete(watcher);
       this.#restSoon();
@@ -106,19 +112,21 @@ export class Session implements CallHost, RosterHost, RequestQueueHost, Presence
       case "accept": {
         const call = this.#calls.get(frame.uid);
         if (call?.provider?.id !== frame.from) return;
-        this.#roster.heard(call.provider, call.waitStart.since);
+        call.provider.silentBeats = 0;
+        // The reply left after its call began to wait, which spares reading the clock.
+        this.#finder.onHeard(call.provider, call.waitStart.since);
         return call.receive(frame);
       }
       case "ready":
         // A provider that announces itself to everyone has not met this session yet.
-        if (frame.to === EVERYONE) return this.sayHello(frame.from);
+        if (frame.to === EVERYONE) return this.#sayHello(frame.from);
         this.#helloFailure = undefined;
-        this.#roster.onReady(frame);
+        this.#finder.onReady(frame);
         return this.#requests.flushSoon();
       case "bye":
       case "ping":
       case "pong":
-        return this.#onSignal(frame, this.#roster.known.get(frame.from));
+        return this.#onSignal(frame, this.#finder.known.get(frame.from));
       case "hello":
       case "request":
       case "cancel":
@@ -128,8 +136,8 @@ export class Session implements CallHost, RosterHost, RequestQueueHost, Presence
   }
 
   onState({status, cause}: LinkState): void {
-    if (status === "up") return this.isBusy ? this.#roster.greet() : undefined;
-    this.#roster.forgetAll();
+    if (status === "up") return this.#isBusy ? this.#finder.greet() : undefined;
+    this.#finder.forgetAll();
     this.#heartbeat.stop();
     // A request that has not left can wait for the link to come back.
     this.#failWhere((call) => status === "closed" || call.provider !== undefined, cause, false);
@@ -139,41 +147,17 @@ export class Session implements CallHost, RosterHost, RequestQueueHost, Presence
   }
 
   byeFrames(): Frame[] {
-    return this.#roster.known.size > 0 ? [{type: "bye", from: this.#presence.id, to: EVERYONE}] : [];
+    return this.#finder.known.size > 0 ? [{type: "bye", from: this.#presence.id, to: EVERYONE}] : [];
   }
 
   onSendFailure(frame: Frame, cause: unknown): void {
     if (frame.type === "hello") {
       this.#helloFailure = cause;
-      if (cause instanceof RpcError && this.#roster.isEmpty) this.refused(cause);
+      if (cause instanceof RpcError && this.#finder.isEmpty) this.#failHeldCalls(cause);
     } else if (frame.type === "request" || frame.type === "credit") {
       const call = this.#calls.get(frame.uid);
       call?.fail(sendFailure(cause, {...call.details, sent: frame.type === "credit"}));
     }
-  }
-
-  sayHello(to = EVERYONE): void {
-    this.#presence.send({type: "hello", from: this.#presence.id, to, version: PROTOCOL_VERSION});
-  }
-
-  send(request: RequestFrame, provider: KnownProvider): void {
-    if (provider.openCalls++ === 0) this.#heartbeat.start();
-    request.from = this.#presence.id;
-    request.to = provider.id;
-    this.#presence.send(request);
-  }
-
-  answered({id}: KnownProvider): void {
-    this.#heartbeat.startIfNeeded();
-    for (const watcher of Array.from(this.#watchers)) watcher.next(id);
-  }
-
-  lost(provider: KnownProvider, cause: unknown): void {
-    this.#failWhere((call) => call.provider === provider || call.plan.options.provider === provider.id, cause, true);
-  }
-
-  refused(cause: unknown): void {
-    this.#failWhere((call) => call.provider === undefined, cause, false);
   }
 
   end(call: Call, cancel: boolean): boolean {
@@ -205,22 +189,51 @@ export class Session implements CallHost, RosterHost, RequestQueueHost, Presence
   }
 
   timedOut(): unknown {
-    const obstacle = this.#roster.obstacle ?? this.#helloFailure ?? this.#link.state.cause;
-    this.#roster.doubt();
+    const obstacle = this.#finder.obstacle ?? this.#helloFailure ?? this.#link.state.cause;
+    this.#finder.onCallTimedOut();
     return obstacle;
+  }
+
+  get #isBusy(): boolean {
+    return this.#calls.size + this.#watchers.size > 0;
+  }
+
+  #sayHello(to = EVERYONE): void {
+    this.#presence.send({type: "hello", from: this.#presence.id, to, version: PROTOCOL_VERSION, abilities: ABILITIES});
+  }
+
+  #send(request: RequestFrame, provider: KnownProvider): void {
+    if (provider.openCalls++ === 0) this.#heartbeat.start();
+    request.from = this.#presence.id;
+    request.to = provider.id;
+    this.#presence.send(request);
+  }
+
+  #onAnswered({id}: KnownProvider): void {
+    this.#heartbeat.startIfNeeded();
+    for (const watcher of Array.from(this.#watchers)) watcher.next(id);
+  }
+
+  #failCallsTo(provider: KnownProvider, cause: unknown): void {
+    this.#failWhere((call) => call.provider === provider || call.plan.options.provider === provider.id, cause, true);
+  }
+
+  #failHeldCalls(cause: unknown): void {
+    this.#failWhere((call) => call.provider === undefined, cause, false);
   }
 
   #onSignal(frame: Frame, provider: KnownProvider | undefined): void {
     if (frame.type === "ping") this.#presence.signal(provider ? "pong" : "bye", frame.from);
     if (!provider) return;
-    this.#roster.heard(provider);
+    provider.silentBeats = 0;
+    this.#finder.onHeard(provider);
     if (frame.type !== "bye") return;
-    if (frame.draining) return this.#roster.onDraining(provider);
+    if (frame.draining) return this.#finder.onDraining(provider);
 
     const cause = "Its provider has stopped.";
     // Calls that were about to leave have nowhere else to go. After a drain they wait for a successor.
-    if (!provider.draining && this.#roster.known.size === 1) this.refused(cause);
-    this.#roster.lose(provider, cause);
+    if (!provider.draining && this.#finder.known.size === 1) this.#failHeldCalls(cause);
+    this.#finder.lose(provider, cause);
   }
 
   #failWhere(affected: (call: Call) => boolean, cause: unknown, cancel: boolean): void {
@@ -232,21 +245,21 @@ export class Session implements CallHost, RosterHost, RequestQueueHost, Presence
   }
 
   #restSoon(): void {
-    if (!this.isBusy && !this.#rest.isSet && this.#link.state.status !== "closed") this.#rest.set(REST_AFTER_MS);
+    if (!this.#isBusy && !this.#rest.isSet && this.#link.state.status !== "closed") this.#rest.set(REST_AFTER_MS);
   }
 
   #restIfIdle(): void {
-    if (this.isBusy) return;
+    if (this.#isBusy) return;
     this.#deadlines.stop();
     this.#heartbeat.rest();
-    this.#roster.rest();
+    this.#finder.stopTimers();
     this.#linger?.set(BARE_LINGER_MS);
   }
 
   #stopTimers(): void {
     this.#deadlines.stop();
     this.#heartbeat.stop();
-    this.#roster.rest();
+    this.#finder.stopTimers();
     this.#rest.clear();
   }
 }

@@ -2,11 +2,15 @@ const FIRST_SLOTS = 8;
 /** An empty table keeps this many slots for the next burst. */
 const MOST_IDLE_SLOTS = 4096;
 
+export interface Numbered {
+  readonly uid: number;
+}
+
 /**
  * Open calls by uid. A Map allocates a new table every few calls as entries come and go, which costs as much as the rest
  * of a call. Uids count up, so a ring of slots holds the recent ones, and only an old call whose slot is taken needs a Map.
  */
-export class CallTable<Call extends {readonly uid: number}> {
+export class CallTable<Call extends Numbered> {
   size = 0;
   #slots = emptySlots<Call>(FIRST_SLOTS);
   readonly #overflow = new Map<number, Call>();

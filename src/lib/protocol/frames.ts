@@ -46,9 +46,15 @@ export type CompleteFrame = CallEnvelope<"complete"> & {seq?: number; value?: un
 export type ErrorFrame = CallEnvelope<"error"> & {error: string};
 export type ReplyFrame = NextFrame | CompleteFrame | ErrorFrame | CallEnvelope<"accept">;
 
-export type HelloFrame = Envelope<"hello"> & {version: number};
+/** What a peer says of itself. The first release lists no `abilities`. */
+interface Greeting {
+  version: number;
+  abilities?: readonly string[];
+}
+
+export type HelloFrame = Envelope<"hello"> & Greeting;
 /** `epoch` grows when the provider has dropped the caller's calls since their last greeting. */
-export type ReadyFrame = Envelope<"ready"> & {version: number; epoch?: number};
+export type ReadyFrame = Envelope<"ready"> & Greeting & {epoch?: number};
 export type ByeFrame = Envelope<"bye"> & {draining?: boolean};
 
 /** One message of the protocol. */

@@ -1,25 +1,26 @@
-import {CallTable} from "../calls/call-table.ts";
+import {CallTable, type Numbered} from "../calls/call-table.ts";
 import type {Watched} from "../calls/heartbeat.ts";
 import type {Outlet} from "../calls/presence.ts";
 import {clock} from "../platform/clock.ts";
 import {mostKnown} from "../protocol/limits.ts";
-import type {RunningCall} from "./running-call.ts";
 
 /** An open session on a bus greets every two seconds, and an idle one before its next call. */
 const FORGET_MS = 60_000;
 /** Busy callers cannot be forgotten. A greeting steps over this many, so that its cost does not grow with their number. */
 const MOST_SKIPPED = 8;
 
-/** A session that has greeted this provider. */
-export class KnownCaller implements Watched {
+/** A session that has greeted this provider. Its calls are only kept here, so their type is left open. */
+export class KnownCaller<Call extends Numbered> implements Watched {
   readonly id: number;
-  readonly running = new CallTable<RunningCall>();
+  readonly running = new CallTable<Call>();
   /** Its running calls and notifications. */
   load = 0;
   outlet: Outlet | undefined;
+  /** The abilities that both sides have. */
+  abilities: readonly string[] = [];
   /** Requests arrive in the order of their uids, so this one number tells a repeated request from a new one. */
   lastUid = 0;
-  /** Names the stretch from a greeting to a parting. It is 0 after a parting. */
+  /** Tells one period of contact with this caller from the next. It is 0 once the caller has gone. */
   epoch = 0;
   greetedAt = 0;
   silentBeats = 0;
@@ -36,28 +37,28 @@ export class KnownCaller implements Watched {
 }
 
 /** The sessions that a provider remembers, from the one that was last seen longest ago. */
-export class Callers {
-  readonly #all = new Map<number, KnownCaller>();
+export class Callers<Call extends Numbered> {
+  readonly #all = new Map<number, KnownCaller<Call>>();
   readonly #shared: boolean;
-  #latest: KnownCaller | undefined;
+  #latest: KnownCaller<Call> | undefined;
   #lastEpoch = 0;
 
   constructor(shared: boolean) {
     this.#shared = shared;
   }
 
-  /** A caller that has greeted, and has not parted since. */
-  get(id: number): KnownCaller | undefined {
+  /** A caller that has greeted, and has not gone since. */
+  get(id: number): KnownCaller<Call> | undefined {
     const caller = this.#latest?.id === id ? this.#latest : (this.#latest = this.#all.get(id));
     return caller?.epoch ? caller : undefined;
   }
 
-  present(): KnownCaller[] {
+  present(): KnownCaller<Call>[] {
     return [...this.#all.values()].filter(({epoch}) => epoch > 0);
   }
 
-  greet(id: number, outlet: Outlet | undefined): KnownCaller {
-    const caller = this.#all.get(id) ?? new KnownCaller(id);
+  greet(id: number, outlet: Outlet | undefined): KnownCaller<Call> {
+    const caller = this.#all.get(id) ?? new KnownCaller<Call>(id);
     caller.greetedAt = clock.now();
     caller.outlet = outlet;
     caller.epoch ||= ++this.#lastEpoch;

@@ -6,7 +6,7 @@ import type {RequestFrame} from "../protocol/frames.ts";
 import {deserialize} from "../values/serialization.ts";
 import {validate} from "../values/validate.ts";
 import type {CallContext, ProviderCall} from "./context.ts";
-import type {RegistrationState} from "./options.ts";
+import type {RegistrationState} from "./registration-state.ts";
 import type {RunningCall} from "./running-call.ts";
 import {followResult} from "./sources.ts";
 

@@ -1,15 +1,16 @@
 import {Heartbeat} from "../calls/heartbeat.ts";
 import {type Outlet, Presence, type PresenceHost} from "../calls/presence.ts";
 import {consoleLogger, log} from "../platform/logger.ts";
+import {ABILITIES, sharedAbilities} from "../protocol/abilities.ts";
 import {peerClosed, RpcError, sendFailure} from "../protocol/errors.ts";
 import {EVERYONE, type Frame, type HelloFrame, PROTOCOL_VERSION, type RequestFrame} from "../protocol/frames.ts";
 import type {Link, LinkState, Origin} from "../protocol/link.ts";
 import {type ErrorPolicy, serializeThrown} from "../values/serialization.ts";
-import {Callers, type KnownCaller} from "./callers.ts";
+import {Callers} from "./callers.ts";
 import {CallContext} from "./context.ts";
 import {dispatch} from "./dispatch.ts";
-import type {RegistrationState} from "./options.ts";
-import {RunningCall, type RunningCallHost} from "./running-call.ts";
+import type {RegistrationState} from "./registration-state.ts";
+import {type Caller, RunningCall, type RunningCallHost} from "./running-call.ts";
 
 const MAX_CALLS = {local: 100_000, remote: 10_000};
 const CALLER_STOPPED = "The caller has stopped.";
@@ -22,8 +23,8 @@ export class Provider implements PresenceHost, RunningCallHost {
   /** What handlers see as their peer. A bare emitter's link is not for users. */
   readonly #peer: Link | undefined;
   readonly #maxCalls: number;
-  readonly #callers: Callers;
-  readonly #heartbeat: Heartbeat<KnownCaller>;
+  readonly #callers: Callers<RunningCall>;
+  readonly #heartbeat: Heartbeat<Caller>;
   readonly #presence: Presence;
   #runningCount = 0;
 
@@ -164,15 +165,19 @@ export class Provider implements PresenceHost, RunningCallHost {
     log(this.#registration.logger ?? (this.#link.remote ? undefined : consoleLogger), "error", problem, error);
   }
 
-  #onHello(known: KnownCaller | undefined, {from: to, version}: HelloFrame, outlet: Outlet | undefined): void {
+  #onHello(known: Caller | undefined, {from: to, version, abilities}: HelloFrame, outlet: Outlet | undefined): void {
     const from = this.#presence.id;
     if (this.#registration.draining) return known && this.send({type: "bye", from, to, draining: true}, outlet);
-    const epoch = version === PROTOCOL_VERSION ? this.#callers.greet(to, outlet).epoch : 0;
+    const caller = version === PROTOCOL_VERSION ? this.#callers.greet(to, outlet) : undefined;
+    if (caller) caller.abilities = sharedAbilities(abilities);
     if (!known && !this.#link.shared) this.#heartbeat.startIfNeeded();
-    this.send({type: "ready", from, to, version: PROTOCOL_VERSION, epoch}, outlet);
+    this.send(
+      {type: "ready", from, to, version: PROTOCOL_VERSION, epoch: caller?.epoch ?? 0, abilities: ABILITIES},
+      outlet,
+    );
   }
 
-  #onRequest(caller: KnownCaller, request: RequestFrame, origin: Origin | undefined): void {
+  #onRequest(caller: Caller, request: RequestFrame, origin: Origin | undefined): void {
     if (request.uid <= caller.lastUid) return;
     caller.lastUid = request.uid;
 
@@ -200,14 +205,14 @@ export class Provider implements PresenceHost, RunningCallHost {
     );
   }
 
-  #dropCaller(caller: KnownCaller, cause: unknown): void {
+  #dropCaller(caller: Caller, cause: unknown): void {
     const {id, outlet} = caller;
     this.#forgetCaller(caller, cause);
     this.#presence.signal("bye", id, outlet);
   }
 
   /** The record stays for a while, so that a request that is repeated late is still known to have run. */
-  #forgetCaller(caller: KnownCaller, cause: unknown): void {
+  #forgetCaller(caller: Caller, cause: unknown): void {
     caller.epoch = 0;
     caller.outlet = undefined;
     if (caller.openCalls > 0) {

@@ -6,8 +6,9 @@ import {count, duration} from "../protocol/limits.ts";
 import {type Emitter, type Hub, isHub, isLink, isPort, type Link, type Listener} from "../protocol/link.ts";
 import {EmitterLink} from "../transport/emitter-link.ts";
 import {joinLinks, type LinkHalves} from "../transport/joined-link.ts";
-import type {ProviderService, RegistrationState, RegisterOptions} from "./options.ts";
+import type {RegisterOptions} from "./options.ts";
 import {Provider} from "./provider.ts";
+import type {ProviderService, RegistrationState} from "./registration-state.ts";
 
 const DEFAULT_DRAIN_MS = 30_000;
 /** How long the callers on a bus have to answer the notice of a drain. */
@@ -42,7 +43,7 @@ export function register(
   /** In a drain, the providers that a request may still be on its way to. */
   let expecting = new Set<Provider>();
   const logger = options.logger ?? service.logger;
-  const registration: RegistrationState = {
+  const state: RegistrationState = {
     service,
     // An action that is named "toString" and has no handler must not find Object's.
     actions: new Map(
@@ -59,7 +60,7 @@ export function register(
 
   function serve(link: Link, bare = false): void {
     if (providers.has(link)) return;
-    const provider = new Provider(registration, link, bare);
+    const provider = new Provider(state, link, bare);
     providers.set(link, provider);
     provider.announce();
   }
@@ -70,7 +71,7 @@ export function register(
     notice.clear();
     deadline.clear();
     for (const provider of providers.values()) provider.stop();
-    for (const notification of registration.notifications) notification.abort();
+    for (const notification of state.notifications) notification.abort();
     providers.clear();
     log(logger, "info", `Deregistered from channel "${service.channel}".`);
   }
@@ -81,8 +82,8 @@ export function register(
       lifetime.add(() => resolve());
       if (lifetime.closed) return;
       deadline.setAt(Math.min(dueAt, deadline.dueAt));
-      if (registration.draining) return;
-      registration.draining = true;
+      if (state.draining) return;
+      state.draining = true;
       notice.set(NOTICE_MS);
       expecting = new Set(providers.values());
       for (const provider of providers.values()) provider.announceDrain();
@@ -91,7 +92,7 @@ export function register(
   }
 
   function onProgress(): void {
-    if (!registration.draining || registration.runningCount > 0) return;
+    if (!state.draining || state.runningCount > 0) return;
     for (const provider of expecting) {
       if (provider.expectsRequests(notice.isSet)) return;
       expecting.delete(provider);
@@ -117,7 +118,7 @@ export function register(
   }
   log(logger, "info", `Registered on channel "${service.channel}".`);
 
-  return {deregister, drain, resourcesStat: () => ({subscriptionsCount: registration.runningCount})};
+  return {deregister, drain, resourcesStat: () => ({subscriptionsCount: state.runningCount})};
 }
 
 function isInHalves(source: Source): source is LinkHalves {

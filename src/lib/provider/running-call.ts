@@ -5,6 +5,8 @@ import {type CallKind, type Frame, MAX_WINDOW, type RequestFrame} from "../proto
 import {type ErrorPolicy, serialize} from "../values/serialization.ts";
 import type {KnownCaller} from "./callers.ts";
 
+export type Caller = KnownCaller<RunningCall>;
+
 /** What a running call needs of its provider. */
 export interface RunningCallHost {
   readonly errorPolicy: ErrorPolicy;
@@ -20,7 +22,7 @@ type Interruption = {readonly reason: unknown; readonly failed: boolean};
 
 /** One call on the provider's side. It turns what the handler gives into frames, and ends exactly once. */
 export class RunningCall implements Sink {
-  readonly caller: KnownCaller;
+  readonly caller: Caller;
   readonly uid: number;
   readonly name: string;
   readonly kind: CallKind;
@@ -38,7 +40,7 @@ export class RunningCall implements Sink {
   #controller: AbortController | undefined = undefined;
   #teardowns: (() => unknown)[] | undefined = undefined;
 
-  constructor(host: RunningCallHost, caller: KnownCaller, request: RequestFrame, outlet: Outlet | undefined) {
+  constructor(host: RunningCallHost, caller: Caller, request: RequestFrame, outlet: Outlet | undefined) {
     this.caller = caller;
     this.uid = request.uid;
     this.name = request.name;

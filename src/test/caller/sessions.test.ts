@@ -2,7 +2,8 @@ import {setTimeout as sleep} from "node:timers/promises";
 import type {ExecutionContext} from "ava";
 import {RpcError} from "pubsub-rpc";
 import {firstValueFrom, lastValueFrom, NEVER, of, Subject, toArray} from "rxjs";
-import {Roster} from "../../lib/caller/finders/finder.ts";
+import {BusFinder} from "../../lib/caller/finders/bus-finder.ts";
+import {DirectFinder} from "../../lib/caller/finders/direct-finder.ts";
 import {PROTOCOL_VERSION} from "../../lib/protocol/frames.ts";
 import {mostKnown} from "../../lib/protocol/limits.ts";
 import {bus, connect, deferred, failure, never, serve} from "../support/connect.ts";
@@ -267,29 +268,29 @@ test("providers() names a provider that is already known, and completes when the
   t.deepEqual(await lastValueFrom(sample.providers(link).pipe(toArray())), []);
 });
 
-function rosterOf(t: ExecutionContext, shared: boolean) {
-  const host = {isBusy: false, sayHello() {}, answered() {}, lost() {}, refused() {}};
-  const roster = new Roster(host, {shared, replaces: false});
-  t.teardown(() => roster.rest());
+function finderOf(t: ExecutionContext, shared: boolean) {
+  const host = {isBusy: () => false, sayHello() {}, answered() {}, lost() {}, refused() {}};
+  const finder = shared ? new BusFinder(host, {newcomerReplaces: false}) : new DirectFinder(host);
+  t.teardown(() => finder.stopTimers());
   const answer = (from: number) => {
-    roster.onReady({type: "ready", from, to: 2, version: PROTOCOL_VERSION});
-    return roster.known.get(from);
+    finder.onReady({type: "ready", from, to: 2, version: PROTOCOL_VERSION});
+    return finder.known.get(from);
   };
-  return {roster, answer};
+  return {finder, answer};
 }
 
 test("a session on a bus forgets a provider that has long been silent, unless it has open calls", (t) => {
-  const {roster, answer} = rosterOf(t, true);
+  const {finder, answer} = finderOf(t, true);
   answer(1)!.answeredAt -= 11_000;
   Object.assign(answer(3)!, {openCalls: 1}).answeredAt -= 11_000;
-  roster.greet();
+  finder.greet();
   answer(5);
-  t.deepEqual([...roster.known.keys()], [3, 5]);
+  t.deepEqual([...finder.known.keys()], [3, 5]);
 });
 
 test("a session that is full of busy providers ignores a newcomer", (t) => {
-  const {roster, answer} = rosterOf(t, false);
+  const {finder, answer} = finderOf(t, false);
   for (let index = 0; index < mostKnown(false); index++) answer(2 * index + 1)!.openCalls = 1;
   t.is(answer(1001), undefined);
-  t.is(roster.known.size, mostKnown(false));
+  t.is(finder.known.size, mostKnown(false));
 });

@@ -1,16 +1,10 @@
 import {type ChildProcess, spawn} from "node:child_process";
-import {intercept, kafkaAt} from "../links/kafka/client.ts";
+import {intercept, type KafkaAddress, kafkaAt} from "../links/kafka/client.ts";
 import {test, unbooked} from "./leaks.ts";
 import {findProgram, needing} from "./programs.ts";
 import {killProcess} from "./workers.ts";
 
 const MOCK_ARGS = ["-b", "127.0.0.1:1", "-X", "test.mock.num.brokers=1", "-C", "-t", "keep"];
-
-/** Where the tests find Kafka. It is filled in before the first test. */
-export interface KafkaAddress {
-  brokers: string[];
-  isMock: boolean;
-}
 
 /** Starts librdkafka's mock cluster, which lives inside kcat and listens on a free loopback port. */
 function startMock(path: string) {

@@ -1,5 +1,10 @@
 import {type ConsumerConfig, Kafka, logLevel} from "kafkajs";
-import type {KafkaAddress} from "../../support/kafka.ts";
+
+/** Where the tests find Kafka. It is filled in before the first test. */
+export interface KafkaAddress {
+  brokers: string[];
+  isMock: boolean;
+}
 
 /** A broker answers a waiting fetch when a message comes. The mock lets the whole wait pass, so here it is short. */
 export function kafkaAt({brokers, isMock}: KafkaAddress, mockWaitMs = 25) {
