@@ -23,12 +23,16 @@ export function hostFor(options: ts.CompilerOptions): ts.CompilerHost {
 }
 
 /**
- * Type-checks `sources`, a map from path to text that need not be on disk, with the options of tsconfig.json. It gives
- * the errors in those files, and not in what they import. `declarations` are further files to load.
+ * Loads `sources`, a map from path to text that need not be on disk, with the options of tsconfig.json and `overrides`.
+ * `declarations` are further files to load.
  */
-export function compile(sources: ReadonlyMap<string, string>, declarations: readonly string[] = []): CompileError[] {
+export function programOf(
+  sources: ReadonlyMap<string, string>,
+  declarations: readonly string[] = [],
+  overrides: ts.CompilerOptions = {},
+): ts.Program {
   const config = ts.readConfigFile("tsconfig.json", (path) => ts.sys.readFile(path)).config as unknown;
-  const {options} = ts.parseJsonConfigFileContent(config, ts.sys, process.cwd());
+  const options = {...ts.parseJsonConfigFileContent(config, ts.sys, process.cwd()).options, ...overrides};
   const texts = new Map([...sources].map(([file, text]) => [resolve(file), text]));
   const folders = new Set([...texts.keys()].map((path) => resolve(path, "..")));
 
@@ -36,8 +40,16 @@ export function compile(sources: ReadonlyMap<string, string>, declarations: read
   host.readFile = (path) => texts.get(resolve(path)) ?? ts.sys.readFile(path);
   host.fileExists = (path) => texts.has(resolve(path)) || ts.sys.fileExists(path);
   host.directoryExists = (path) => folders.has(resolve(path)) || ts.sys.directoryExists(path);
-  const program = ts.createProgram([...texts.keys(), ...declarations], options, host);
+  return ts.createProgram([...texts.keys(), ...declarations], options, host);
+}
 
+/** Type-checks what `programOf` loads. It gives the errors in `sources`, and not in what they import. */
+export function compile(
+  sources: ReadonlyMap<string, string>,
+  declarations: readonly string[] = [],
+  overrides: ts.CompilerOptions = {},
+): CompileError[] {
+  const program = programOf(sources, declarations, overrides);
   return [...sources.keys()].flatMap((file) => {
     const source = program.getSourceFile(resolve(file));
     if (!source) throw new Error(`The compiler did not load ${file}.`);

@@ -38,16 +38,20 @@ export async function tarball() {
   return join(folder, ...(await readdir(folder)));
 }
 
-/** The URL of a repository that holds the working tree as it is now, with no build in it. */
-export async function gitUrl() {
-  const folder = join(scratch, "repository");
+/** A repository named pubsub-rpc that holds the working tree as it is now, with no build in it. */
+export async function clone() {
+  const folder = join(scratch, "pubsub-rpc");
   const files = (await run(".", "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard")).split("\0");
   for (const file of files.filter(existsSync)) await cp(file, join(folder, file));
   await run(folder, "git", "init");
   await run(folder, "git", "add", ".");
   const settings = ["user.name=Check", "user.email=check@example.invalid", "commit.gpgsign=false"];
   await run(folder, "git", ...settings.flatMap((setting) => ["-c", setting]), "commit", "-m", "Snapshot");
-  return `git+${pathToFileURL(folder).href}`;
+  return folder;
+}
+
+export async function gitUrl() {
+  return `git+${pathToFileURL(await clone()).href}`;
 }
 
 /** A new project that has installed `spec` and nothing else, and holds the programs beside this file. */

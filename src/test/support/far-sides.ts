@@ -6,11 +6,15 @@ type Endpoint = EventEmitter & ({send(message: object): unknown} | {postMessage(
 
 /**
  * Gives the function that takes a far side, which runs `serveEachCase`, and has it serve one case with `settings`.
- * `where` is what its `serve` gave.
+ * `where` is what its `serve` gave. A file that calls this twice gives each call its own `hookTitle`.
  */
-export function farSides<Far extends Endpoint>(start: () => Far, end: (endpoint: Far) => Promise<unknown>) {
+export function farSides<Far extends Endpoint>(
+  start: () => Far,
+  end: (endpoint: Far) => Promise<unknown>,
+  hookTitle = "end the far sides",
+) {
   const spares: Far[] = [];
-  test.after("end the far sides", () => Promise.all(spares.map(end)));
+  test.after(hookTitle, () => Promise.all(spares.map(end)));
 
   return async (settings: object = {}, moved: object[] = []) => {
     const endpoint = spares.pop() ?? start();
