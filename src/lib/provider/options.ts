@@ -17,5 +17,10 @@ export interface RegisterOptions<
   maxCalls?: number | undefined;
   /** Whether errors take their stacks with them. By default they do, but not over a network or a broker. */
   stacks?: boolean | undefined;
+  /**
+   * With `"listed"`, a caller gets only `RpcError`s and the classes in the service's `errors`. Any other error arrives
+   * as a general failure, with an `errorId` under which the log has the real one. The default is `"all"`.
+   */
+  exposeErrors?: "all" | "listed" | undefined;
   logger?: Logger | undefined;
 }
