@@ -23,6 +23,7 @@ export interface CallHost {
   isOpen(call: Call): boolean;
   grant(call: Call, count: number): void;
   wait(ms: number): ClockWindow;
+  vetText(text: string): void;
   vet(value: unknown): void;
   /** Notes that a call timed out, and returns what may have kept its request from leaving. */
   timedOut(): unknown;
@@ -140,6 +141,7 @@ export class Call implements Handle, Expiring {
   }
 
   #parse(text: unknown): unknown {
+    if (typeof text === "string") this.#host.vetText(text);
     const value = deserialize(text, this.plan.service.errors);
     this.#host.vet(value);
     return value;

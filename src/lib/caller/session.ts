@@ -184,6 +184,10 @@ export class Session implements CallHost, PresenceHost {
     return this.#deadlines.begin(ms);
   }
 
+  vetText(text: string): void {
+    this.#link.vetText?.(text);
+  }
+
   vet(value: unknown): void {
     this.#link.vet?.(value);
   }

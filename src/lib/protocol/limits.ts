@@ -1,9 +1,13 @@
 import {RpcError} from "./errors.ts";
 
-/** How large and how deep a frame may be. */
+/** The default of `maxValues`. An empty object is 2 bytes of JSON and over 60 of memory, so size alone bounds too little. */
+export const MAX_VALUES = 1_000_000;
+
+/** How large and how deep a frame may be, and how many objects and arrays it may hold. */
 export interface Limits {
   readonly maxFrameBytes: number;
   readonly maxDepth: number;
+  readonly maxValues?: number;
 }
 
 export function tooLarge({maxFrameBytes}: Limits): RpcError {
@@ -13,6 +17,11 @@ export function tooLarge({maxFrameBytes}: Limits): RpcError {
 
 export function tooDeep({maxDepth}: Limits): RpcError {
   const message = `A value nests more than ${maxDepth} levels deep. Flatten it, or raise "maxDepth" on both sides.`;
+  return new RpcError("LIMIT_EXCEEDED", message);
+}
+
+export function tooMany({maxValues = MAX_VALUES}: Limits): RpcError {
+  const message = `A message is over the limit of ${maxValues} objects and arrays. Send it in parts, or raise "maxValues" on both sides.`;
   return new RpcError("LIMIT_EXCEEDED", message);
 }
 
@@ -30,7 +39,7 @@ export function duration(option: string, ms: number): number {
 }
 
 /** Checks an option that is a count or a size. */
-export function count(option: string, value: number, most = Infinity): number {
-  if (value >= 1 && value <= most && Math.floor(value) === value) return value;
-  throw new RangeError(`"${option}" must be a whole number from 1 to ${most}. It is ${String(value)}.`);
+export function count(option: string, value: number, most = Infinity, least = 1): number {
+  if (value >= least && value <= most && Math.floor(value) === value) return value;
+  throw new RangeError(`"${option}" must be a whole number from ${least} to ${most}. It is ${String(value)}.`);
 }

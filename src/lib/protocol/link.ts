@@ -68,6 +68,8 @@ export interface Link {
   listen(receiver: Receiver): () => void;
   /** Copies a value as sending it would. An input that has to wait for the greeting is safe from later changes. */
   copy?(value: unknown): unknown;
+  /** Throws if the peer's text, such as an error, holds more values than the link's limits let the core read. */
+  vetText?(text: string): void;
   /** Throws if a value that the core has read from the peer's text, such as an error, is past the link's limits. */
   vet?(value: unknown): void;
   /** How much of an unfinished frame has come, so that a peer whose large frame is slow is not taken for silent. */

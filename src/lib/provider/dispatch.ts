@@ -28,6 +28,7 @@ export function dispatch(
 ): void {
   try {
     const job = findJob(registration, call, context);
+    if (request.serialized && typeof request.input === "string") context.peer?.vetText?.(request.input);
     const input = request.serialized ? deserialize(request.input, registration.service.errors) : request.input;
     if (request.serialized) context.peer?.vet?.(input);
     const {middleware} = registration.options;

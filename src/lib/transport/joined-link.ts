@@ -37,6 +37,10 @@ class JoinedLink extends BaseLink {
     return this.#halves.emitter.copy ? this.#halves.emitter.copy(value) : value;
   }
 
+  vetText(text: string): void {
+    this.#halves.listener.vetText?.(text);
+  }
+
   vet(value: unknown): void {
     this.#halves.listener.vet?.(value);
   }

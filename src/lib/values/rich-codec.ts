@@ -1,5 +1,7 @@
 import {concat, decodeText, encodeText} from "../platform/text.ts";
+import type {Limits} from "../protocol/limits.ts";
 import type {Codec} from "./codec.ts";
+import {checkSerialized} from "./json.ts";
 import {deserialize, serialize} from "./serialization.ts";
 
 // The length of the text in four bytes, the text that devalue writes, and then the raw bytes of every buffer in it.
@@ -22,7 +24,7 @@ const VIEWS = [
 ];
 
 /** Encodes after `reserve` bytes that are left for the caller, who then need not copy a large buffer a second time. */
-export function encodeRich(value: unknown, reserve: number): Uint8Array {
+export function encodeRich(value: unknown, reserve: number, limits?: Limits): Uint8Array {
   const buffers: Uint8Array[] = [];
   const text = serialize(value, POLICY, {
     Bytes(part) {
@@ -33,27 +35,28 @@ export function encodeRich(value: unknown, reserve: number): Uint8Array {
       return [kind, byteLength, buffers.push(new Uint8Array(buffer, byteOffset, byteLength))];
     },
   });
+  if (limits) checkSerialized(text, limits);
   const head = encodeText(text, reserve + LENGTH_BYTES);
   new DataView(head.buffer, head.byteOffset).setUint32(reserve, head.length - reserve - LENGTH_BYTES);
   return concat([head, ...buffers]);
 }
 
-/** Carries every value that a link has to, with buffers as they are instead of as base64. */
-export const richCodec: Codec = {
-  encode: (value) => encodeRich(value, 0),
+/** Bytes from a peer come with `limits`, which are checked before anything is built. */
+export function decodeRich(bytes: Uint8Array, limits?: Limits): unknown {
+  let at = LENGTH_BYTES + new DataView(bytes.buffer, bytes.byteOffset, bytes.length).getUint32(0);
+  let taken = 0;
+  const text = decodeText(bytes.subarray(LENGTH_BYTES, at));
+  if (limits) checkSerialized(text, limits);
+  return deserialize(text, [], {
+    // Buffers are taken in turn, so that no byte of a message can be claimed twice.
+    Bytes([kind, length, ordinal]: [number, number, number]) {
+      if (ordinal !== ++taken || !(length >= 0 && at + length <= bytes.length)) throw new Error("A buffer is missing.");
+      const {buffer} = new Uint8Array(bytes.subarray(at, (at += length)));
+      const View: (new (buffer: ArrayBuffer) => unknown) | undefined = VIEWS.find((_, index) => index === kind);
+      return View ? new View(buffer) : buffer;
+    },
+  });
+}
 
-  decode(bytes) {
-    let at = LENGTH_BYTES + new DataView(bytes.buffer, bytes.byteOffset, bytes.length).getUint32(0);
-    let taken = 0;
-    return deserialize(decodeText(bytes.subarray(LENGTH_BYTES, at)), [], {
-      // Buffers are taken in turn, so that no byte of a message can be claimed twice.
-      Bytes([kind, length, ordinal]: [number, number, number]) {
-        if (ordinal !== ++taken || !(length >= 0 && at + length <= bytes.length))
-          throw new Error("A buffer is missing.");
-        const {buffer} = new Uint8Array(bytes.subarray(at, (at += length)));
-        const View: (new (buffer: ArrayBuffer) => unknown) | undefined = VIEWS.find((_, index) => index === kind);
-        return View ? new View(buffer) : buffer;
-      },
-    });
-  },
-};
+/** Carries every value that a link has to, with buffers as they are instead of as base64. */
+export const richCodec: Codec = {encode: (value) => encodeRich(value, 0), decode: (bytes) => decodeRich(bytes)};

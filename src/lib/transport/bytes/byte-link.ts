@@ -1,5 +1,6 @@
 import {isRecord} from "../../protocol/frames.ts";
 import {inspectValue} from "../../values/inspect.ts";
+import {checkSerialized} from "../../values/json.ts";
 import {richCodec} from "../../values/rich-codec.ts";
 import {BaseLink} from "../base-link.ts";
 import {type ByteOptions, type ByteSettings, readByteOptions} from "./options.ts";
@@ -19,6 +20,10 @@ export abstract class ByteLink extends BaseLink {
     const {codec} = this.settings;
     if (isJson && !codec) return JSON.parse(JSON.stringify(value));
     return (codec ?? richCodec).decode(new Uint8Array((codec ?? richCodec).encode(value)));
+  }
+
+  vetText(text: string): void {
+    checkSerialized(text, this.settings);
   }
 
   vet(value: unknown): void {

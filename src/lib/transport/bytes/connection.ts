@@ -5,7 +5,7 @@ import type {Frame} from "../../protocol/frames.ts";
 import {FlushTimer} from "./flush-timer.ts";
 import {FrameReader} from "./frame-reader.ts";
 import {FrameWriter} from "./frame-writer.ts";
-import type {ByteSettings} from "./options.ts";
+import {type ByteSettings, FEWEST_VALUES} from "./options.ts";
 import {isFull, overflow} from "./queue.ts";
 import type {Dial, Transport} from "./transport.ts";
 
@@ -99,8 +99,8 @@ export class Connection {
   }
 
   #sayOpen(): void {
-    const {maxFrameBytes, maxDepth} = this.#settings;
-    this.#writer.addNotice({open: {maxFrameBytes, maxDepth}});
+    const {maxFrameBytes, maxDepth, maxValues} = this.#settings;
+    this.#writer.addNotice({open: {maxFrameBytes, maxDepth, maxValues}});
     this.#write();
   }
 
@@ -119,9 +119,13 @@ export class Connection {
     }
     if (!open || this.#phase !== "opening") return;
     // Keeping to the peer's limits too fails one call here, where breaking them would end the connection.
-    const lower = (limit: "maxFrameBytes" | "maxDepth", least: number): number =>
+    const lower = (limit: "maxFrameBytes" | "maxDepth" | "maxValues", least: number): number =>
       Math.min(this.#settings[limit], Math.max(least, Number(Reflect.get(Object(open) as object, limit)) || Infinity));
-    this.#writer.limits = {maxFrameBytes: lower("maxFrameBytes", SMALLEST_FRAME_LIMIT), maxDepth: lower("maxDepth", 1)};
+    this.#writer.limits = {
+      maxFrameBytes: lower("maxFrameBytes", SMALLEST_FRAME_LIMIT),
+      maxDepth: lower("maxDepth", 1),
+      maxValues: lower("maxValues", FEWEST_VALUES),
+    };
     this.#phase = "open";
     this.#deadline.clear();
     if (this.#side === "dialer") this.#sayOpen();

@@ -5,7 +5,7 @@ import {isPacket, unpack} from "../../protocol/packing.ts";
 import type {Codec} from "../../values/codec.ts";
 import {inspectValue} from "../../values/inspect.ts";
 import {parseJson} from "../../values/json.ts";
-import {richCodec} from "../../values/rich-codec.ts";
+import {decodeRich} from "../../values/rich-codec.ts";
 import {CUSTOM_PACKET, HEADER_BYTES, JSON_PACKET, NOTICE, readBodyBytes} from "./messages.ts";
 
 /** A value lies inside a packet, and perhaps inside a whole frame. */
@@ -114,7 +114,7 @@ export class FrameReader {
     }
     try {
       if (kind === JSON_PACKET || kind === NOTICE) return parseJson(body, this.#limits, ENVELOPE_DEPTH);
-      const packet = (this.#codec ?? richCodec).decode(body);
+      const packet = this.#codec ? this.#codec.decode(body) : decodeRich(body, this.#limits);
       // The sender weighs an input and its `meta` each alone.
       inspectValue(packet, {
         maxDepth: this.#limits.maxDepth + ENVELOPE_DEPTH,

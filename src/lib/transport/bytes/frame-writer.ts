@@ -1,10 +1,11 @@
 import {concat, encodeText, MOST_BYTES_PER_CHAR} from "../../platform/text.ts";
 import {RpcError, unserializable} from "../../protocol/errors.ts";
 import {type Frame, payloadOf} from "../../protocol/frames.ts";
-import {type Limits, tooLarge} from "../../protocol/limits.ts";
+import {type Limits, MAX_VALUES, tooLarge} from "../../protocol/limits.ts";
 import {Packet} from "../../protocol/packing.ts";
 import type {Codec} from "../../values/codec.ts";
 import {inspectValue} from "../../values/inspect.ts";
+import {checkJson} from "../../values/json.ts";
 import {encodeRich} from "../../values/rich-codec.ts";
 import {CUSTOM_PACKET, HEADER_BYTES, JSON_PACKET, NOTICE, RICH_PACKET, writeHeader} from "./messages.ts";
 
@@ -64,20 +65,24 @@ export class FrameWriter {
 
   #addJson(channel: string, frame: Frame): void {
     const records = JSON.stringify(this.#packet.add(channel, frame).data.splice(0));
-    const fits = (this.#text.length + records.length) * MOST_BYTES_PER_CHAR <= this.limits.maxFrameBytes;
+    const {maxFrameBytes, maxValues = MAX_VALUES} = this.limits;
+    const chars = this.#text.length + records.length;
+    const fits = chars * MOST_BYTES_PER_CHAR <= maxFrameBytes && chars <= maxValues;
     if (fits && (this.#text || records.length < LONG_CHARS)) {
       this.#text = this.#text ? `${this.#text},${records.slice(1, -1)}` : records.slice(0, -1);
       this.size += records.length;
       return;
     }
-    // It is long, or may be over the limit, which only the bytes of a message of its own can tell.
+    // It is long, or may be over a limit, which only a message of its own can tell.
     const alone = this.#text ? JSON.stringify(new Packet().add(channel, frame).data) : records;
+    // Its depth is known already.
+    checkJson(alone, this.limits, Infinity);
     this.#addAlone(encodeText(alone, HEADER_BYTES), JSON_PACKET);
   }
 
   #addEncoded(channel: string, frame: Frame): void {
     const {data} = new Packet().add(channel, frame);
-    if (!this.#codec) return this.#addAlone(encodeRich(data, HEADER_BYTES), RICH_PACKET);
+    if (!this.#codec) return this.#addAlone(encodeRich(data, HEADER_BYTES, this.limits), RICH_PACKET);
     // This also copies it, as a user's codec may write its next value into the same buffer.
     this.#addAlone(concat([new Uint8Array(HEADER_BYTES), this.#codec.encode(data)]), CUSTOM_PACKET);
   }

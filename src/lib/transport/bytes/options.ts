@@ -1,7 +1,9 @@
-import {count, type Limits} from "../../protocol/limits.ts";
+import {count, type Limits, MAX_VALUES} from "../../protocol/limits.ts";
 import type {Codec} from "../../values/codec.ts";
 
 const MIB = 2 ** 20;
+/** Room for the frames that greet and that report a failure. */
+export const FEWEST_VALUES = 100;
 
 /** The options of every link that carries bytes. */
 export interface ByteOptions {
@@ -11,12 +13,15 @@ export interface ByteOptions {
   maxFrameBytes?: number | undefined;
   /** How deeply a value may nest. The default is 256. */
   maxDepth?: number | undefined;
+  /** How many objects and arrays a frame may hold: 1,000,000 by default, or half as many if it is not plain JSON. */
+  maxValues?: number | undefined;
   /** How much may wait for a peer that reads slowly, before it is dropped. The default is 64 MiB. */
   maxQueuedBytes?: number | undefined;
 }
 
 export interface ByteSettings extends Limits {
   readonly codec: Codec | undefined;
+  readonly maxValues: number;
   readonly maxQueuedBytes: number;
 }
 
@@ -26,6 +31,7 @@ export function readByteOptions(options: ByteOptions): ByteSettings {
     maxFrameBytes: count("maxFrameBytes", options.maxFrameBytes ?? 16 * MIB, 500 * MIB),
     // Codecs recurse, and have to stay well inside the call stack.
     maxDepth: count("maxDepth", options.maxDepth ?? 256, 1000),
+    maxValues: count("maxValues", options.maxValues ?? MAX_VALUES, Infinity, FEWEST_VALUES),
     maxQueuedBytes: count("maxQueuedBytes", options.maxQueuedBytes ?? 64 * MIB),
   };
 }
