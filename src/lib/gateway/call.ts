@@ -21,7 +21,7 @@ export async function callRoute(
   if (isStream && request.headers.get("last-event-id") === LAST_EVENT_ID) return emptyResponse(204);
   if (isStream && request.method === "HEAD") return streamResponse(null, reply.isRich);
 
-  const input = await readInput(request, route, values, settings.inputLimits);
+  const input = await readInput(request, route, values, settings);
   if (isStream) return new EventStream(reply, action.kind, (signal) => call(input, {signal, meta})).response;
   const options = {signal: request.signal, meta};
   if (action.kind === "promise") return reply.result(await call(input, options), route.status);

@@ -10,6 +10,8 @@ const MIB = 2 ** 20;
 export interface GatewayOptions<Name extends string = string> extends AdmissionOptions<Request, Meta> {
   /** REST routes, besides each action's own `POST /NAME`. */
   routes?: Routes<Name> | undefined;
+  /** The only names that a query may have besides the input's fields, such as `["token"]`. By default it may have any. */
+  extraQuery?: readonly string[] | undefined;
   /** The path that the gateway is mounted under, where the server leaves it in the request's URL. */
   prefix?: string | undefined;
   /** Error classes whose message is shown, each with its status, as in `[[NotFound, 404]]`. */
@@ -34,6 +36,7 @@ export interface GatewayOptions<Name extends string = string> extends AdmissionO
 
 /** The options, checked and with their defaults. A span of `Infinity` is off. */
 export interface Settings {
+  readonly extraQuery: readonly string[] | undefined;
   readonly prefix: string;
   readonly errors: NonNullable<GatewayOptions["errors"]>;
   readonly inputLimits: Limits;
@@ -46,6 +49,7 @@ export interface Settings {
 export function readSettings(options: Omit<GatewayOptions, "routes">): Settings {
   const {firstEventMs = 250} = options;
   return {
+    extraQuery: readExtraQuery(options.extraQuery),
     prefix: readPrefix(options.prefix ?? ""),
     errors: readErrors(options.errors ?? []),
     inputLimits: readLimits("maxBodyBytes", options.maxBodyBytes ?? MIB, options.maxDepth),
@@ -62,6 +66,11 @@ export function readLimits(option: string, bytes = 16 * MIB, maxDepth = 256): Li
 
 export function isFailureStatus(status: unknown): status is number {
   return typeof status === "number" && Number.isInteger(status) && status >= 400 && status <= 599;
+}
+
+function readExtraQuery(names: Settings["extraQuery"]): Settings["extraQuery"] {
+  if (names === undefined || (Array.isArray(names) && names.every((name) => typeof name === "string"))) return names;
+  throw new TypeError(`"extraQuery" must be a list of names, as in ["token"].`);
 }
 
 function readPrefix(prefix: string): string {

@@ -28,35 +28,70 @@ const NATIVE_FORMS = new Map<unknown, JsonSchema>([
   ["date", {type: "string", format: "date-time", "x-native": "Date"}],
   ["bigint", {type: "string", pattern: "^-?[0-9]+$", "x-native": "bigint"}],
   ["set", {type: "array", uniqueItems: true, "x-native": "Set"}],
-  ["map", {type: "array", items: {type: "array", minItems: 2, maxItems: 2}, "x-native": "Map"}],
+  ["map", {type: "array", "x-native": "Map"}],
   ["void", NOTHING],
   ["undefined", NOTHING],
 ]);
 
+/** What the gateway reads of a schema of zod or valibot. A set has a `value`, and a map has a `key` too. */
+interface SchemaParts {
+  readonly type: string;
+  readonly key?: Schema;
+  readonly value?: Schema;
+}
+
+type Side = "input" | "output";
+type ZodSchema = {_zod: {def: {type: string; keyType?: Schema; valueType?: Schema}}};
+
+/** The members of sets and maps that are being written, so that one which holds itself comes to an end. */
+const unfinished = new Set<Schema>();
+
 /** Left to themselves, these libraries give up on a whole schema for one part that JSON lacks. */
-const LIBRARY_OPTIONS = new Map<unknown, unknown>([
-  [
-    "zod",
-    {
-      unrepresentable: ({zodSchema}: {zodSchema: {_zod: {def: {type: string}}}}) =>
-        NATIVE_FORMS.get(zodSchema._zod.def.type) ?? "any",
-    },
-  ],
-  [
-    "valibot",
-    {
-      errorMode: "ignore",
-      overrideSchema: ({valibotSchema}: {valibotSchema: {type: string}}) => NATIVE_FORMS.get(valibotSchema.type),
-    },
-  ],
-]);
+function libraryOptions(vendor: string | undefined, side: Side): unknown {
+  if (vendor === "zod") {
+    const unrepresentable = ({zodSchema}: {zodSchema: ZodSchema}): unknown => {
+      const {type, keyType, valueType} = zodSchema._zod.def;
+      return nativeForm({type, key: keyType, value: valueType}, side) ?? "any";
+    };
+    return {unrepresentable};
+  }
+  const overrideSchema = ({valibotSchema}: {valibotSchema: SchemaParts}): unknown => nativeForm(valibotSchema, side);
+  return vendor === "valibot" ? {errorMode: "ignore", overrideSchema} : undefined;
+}
+
+function nativeForm({type, key, value}: SchemaParts, side: Side): JsonSchema | undefined {
+  const form = NATIVE_FORMS.get(type);
+  if (type === "set") return {...form, items: memberForm(value, side)};
+  if (type !== "map") return form;
+  const prefixItems = [memberForm(key, side), memberForm(value, side)];
+  return {...form, items: {type: "array", prefixItems, minItems: 2, maxItems: 2}};
+}
+
+/** A member is written apart from the schema around it, where its references would lead astray. It then stays unknown. */
+function memberForm(member: Schema | undefined, side: Side): JsonSchema {
+  if (!member || unfinished.has(member)) return {};
+  unfinished.add(member);
+  const {$schema: _dialect, ...written} = toJsonSchema(member, side) ?? formByName(member);
+  unfinished.delete(member);
+  return hasReference(written) ? {} : written;
+}
+
+function hasReference(part: unknown): boolean {
+  return isRecord(part) && ("$ref" in part || Object.values(part).some(hasReference));
+}
+
+/** Only the outermost schema of valibot has a converter. */
+function formByName(member: Schema): JsonSchema {
+  const type = "type" in member ? member.type : undefined;
+  return type === "number" || type === "boolean" || type === "string" ? {type} : (NATIVE_FORMS.get(type) ?? {});
+}
 
 /** A schema as JSON Schema 2020-12, if it offers that through Standard JSON Schema and can be written so. */
-export function toJsonSchema(schema: Schema | undefined, side: "input" | "output"): JsonSchema | undefined {
+export function toJsonSchema(schema: Schema | undefined, side: Side): JsonSchema | undefined {
   if (!schema || !("~standard" in schema)) return undefined;
   const {vendor, jsonSchema} = schema["~standard"] as {vendor?: string; jsonSchema?: Converter};
   try {
-    const written = jsonSchema?.[side]({target: "draft-2020-12", libraryOptions: LIBRARY_OPTIONS.get(vendor)});
+    const written = jsonSchema?.[side]({target: "draft-2020-12", libraryOptions: libraryOptions(vendor, side)});
     return isRecord(written) ? written : undefined;
   } catch {
     // The standard has a converter throw for what it cannot express. The provider still checks such a value.

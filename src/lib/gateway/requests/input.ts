@@ -1,6 +1,6 @@
 import {isRecord} from "../../protocol/frames.ts";
-import type {Limits} from "../../protocol/limits.ts";
 import type {Operation} from "../operations.ts";
+import type {Settings} from "../options.ts";
 import {Refusal} from "../replies/failures.ts";
 import {readRequestBody} from "./body.ts";
 import {castJson, castTexts} from "./cast.ts";
@@ -11,7 +11,13 @@ import type {Route} from "./routes.ts";
 export const WHOLE_INPUT = "input";
 
 /** Puts an action's input together from a request's path, query and body. */
-export async function readInput(request: Request, route: Route, values: PathValues, limits: Limits): Promise<unknown> {
+export async function readInput(
+  request: Request,
+  route: Route,
+  values: PathValues,
+  settings: Settings,
+): Promise<unknown> {
+  const limits = settings.inputLimits;
   const {operation, isOwn} = route;
   const shape = operation.input;
   const {value, isRich} = await readRequestBody(request, limits);

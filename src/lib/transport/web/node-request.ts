@@ -27,6 +27,13 @@ export function strippedPrefix(request: Request): string {
   return prefixes.get(request) ?? "";
 }
 
+const reparsed = new WeakSet<Request>();
+
+/** Whether this request's body was written anew from what a body parser made of it, which may have rounded numbers. */
+export function wasParsedBefore(request: Request): boolean {
+  return reparsed.has(request);
+}
+
 /**
  * Throws for what a `Request` cannot stand for, such as the method TRACE. `signal` tells that the client has gone, and
  * `over` that the response has closed for whatever reason.
@@ -43,7 +50,12 @@ export function toRequest(req: NodeRequest, signal: AbortSignal, over: Promise<v
   const init = {method, headers, body, signal, duplex: "half"};
   const request = new Request(originOf(req, headers.get("host")) + targetOf(req.url ?? "/"), init);
   prefixes.set(request, req.baseUrl ?? prefixOf(req));
+  if (req.readableEnded && isParsedValue(req.body)) reparsed.add(request);
   return request;
+}
+
+function isParsedValue(body: unknown): boolean {
+  return typeof body !== "string" && !(body instanceof Uint8Array || body instanceof ArrayBuffer);
 }
 
 // The two halves are read apart, so that neither a `Host` with a path nor a path such as //a.example moves the other.
