@@ -9,6 +9,7 @@ import {type ErrorPolicy, serializeThrown} from "../values/serialization.ts";
 import {Callers} from "./callers.ts";
 import {CallContext} from "./context.ts";
 import {dispatch} from "./dispatch.ts";
+import {reportFailure} from "./failures.ts";
 import type {RegistrationState} from "./registration-state.ts";
 import {type Caller, RunningCall, type RunningCallHost} from "./running-call.ts";
 
@@ -30,7 +31,7 @@ export class Provider implements PresenceHost, RunningCallHost {
 
   constructor(registration: RegistrationState, link: Link, bare: boolean) {
     const {service, options} = registration;
-    this.errorPolicy = {errors: service.errors, stacks: options.stacks ?? !link.remote};
+    this.errorPolicy = {errors: service.errors, stacks: options.stacks ?? !link.remote, remote: link.remote};
     this.#registration = registration;
     this.#link = link;
     this.#peer = bare ? undefined : link;
@@ -126,7 +127,8 @@ export class Provider implements PresenceHost, RunningCallHost {
     const error = sendFailure(cause, {channel: this.#presence.channel});
     if (frame.type === "next" || frame.type === "complete") {
       const call = this.#callers.get(frame.to)?.running.get(frame.uid);
-      return call && !call.ended ? call.error(error) : this.#sendError(frame.to, frame.uid, error, outlet);
+      if (call && !call.ended) return call.error(error);
+      return this.#sendError(frame.to, frame.uid, `A "${frame.type}" frame could not be sent.`, error, outlet);
     }
     if (frame.type === "error" && error.code === "LIMIT_EXCEEDED") {
       // Only a shorter error takes its place, so this ends even if none fits.
@@ -147,8 +149,7 @@ export class Provider implements PresenceHost, RunningCallHost {
   refuse({caller, uid, name, kind, outlet}: RunningCall, error: unknown): void {
     const problem = `The call to "${name}" on channel "${this.#presence.channel}" failed.`;
     if (kind === "notification") return this.report(problem, error);
-    log(this.#registration.logger, "error", problem, error);
-    this.#sendError(caller.id, uid, error, outlet);
+    this.#sendError(caller.id, uid, problem, error, outlet);
   }
 
   release(call: RunningCall): void {
@@ -198,11 +199,9 @@ export class Provider implements PresenceHost, RunningCallHost {
     dispatch(this.#registration, request, call, new CallContext(call, request.meta, this.#peer, origin?.args));
   }
 
-  #sendError(to: number, uid: number, thrown: unknown, outlet: Outlet | undefined): void {
-    this.send(
-      {type: "error", from: this.#presence.id, to, uid, error: serializeThrown(thrown, this.errorPolicy)},
-      outlet,
-    );
+  #sendError(to: number, uid: number, problem: string, thrown: unknown, outlet: Outlet | undefined): void {
+    const error = reportFailure(this.#registration, this.errorPolicy, problem, thrown);
+    this.send({type: "error", from: this.#presence.id, to, uid, error}, outlet);
   }
 
   #dropCaller(caller: Caller, cause: unknown): void {

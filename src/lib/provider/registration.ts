@@ -36,6 +36,10 @@ export function register(
   duration("heartbeatMs", options.heartbeatMs ?? 0);
   count("maxCalls", options.maxCalls ?? Infinity);
 
+  // A misspelt value must not leave errors exposed.
+  if (![undefined, "all", "listed"].includes(options.exposeErrors))
+    throw new RangeError(`"exposeErrors" must be "all" or "listed".`);
+
   const providers = new Map<Link, Provider>();
   const lifetime = new Subscription();
   const notice = new Timer(onProgress, true);
