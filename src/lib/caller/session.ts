@@ -15,16 +15,11 @@ import type {FinderHost, KnownProvider, ProviderFinder} from "./finders/finder.t
 import type {Plan} from "./options.ts";
 import {createRequest} from "./request.ts";
 import {RequestQueue} from "./request-queue.ts";
+import {type ProviderWatcher, Watchers} from "./watchers.ts";
 
 /** Timers outlive the last call by this much, so that calls made one at a time do not set and clear them each time. */
 const REST_AFTER_MS = 50;
 const BARE_LINGER_MS = 500;
-
-/** Hears of a provider each time that it answers, until the link closes. */
-export interface ProviderWatcher {
-  next(id: number): void;
-  complete(): void;
-}
 
 /** A caller's state on one channel: its id, the providers it knows, its open calls. */
 export class Session implements CallHost, PresenceHost {
@@ -35,7 +30,7 @@ export class Session implements CallHost, PresenceHost {
   readonly #finder: ProviderFinder;
   readonly #calls = new CallTable<Call>();
   readonly #requests: RequestQueue;
-  readonly #watchers = new Set<ProviderWatcher>();
+  readonly #watchers = new Watchers();
   readonly #deadlines = new Deadlines(this.#calls);
   readonly #heartbeat: Heartbeat<KnownProvider>;
   readonly #rest = new Timer(() => this.#restIfIdle());
@@ -96,10 +91,10 @@ export class Session implements CallHost, PresenceHost {
   /** Keeps greeting until the returned function is called. */
   watchProviders(watcher: ProviderWatcher): () => void {
     if (this.#link.state.status === "closed") watcher.complete();
-    this.#watchers.add(watcher);
+    const remove = this.#watchers.add(watcher);
     if (this.#link.state.status === "up") this.#finder.greet();
     return () => {
-      this.#watchers.delete(watcher);
+      remove();
       this.#restSoon();
     };
   }
@@ -143,7 +138,7 @@ export class Session implements CallHost, PresenceHost {
     this.#failWhere((call) => status === "closed" || call.provider !== undefined, cause, false);
     if (status === "down") return;
     this.#stopTimers();
-    for (const watcher of this.#watchers) watcher.complete();
+    this.#watchers.complete();
   }
 
   byeFrames(): Frame[] {
@@ -213,9 +208,9 @@ export class Session implements CallHost, PresenceHost {
     this.#presence.send(request);
   }
 
-  #onAnswered({id}: KnownProvider): void {
+  #onAnswered(provider: KnownProvider): void {
     this.#heartbeat.startIfNeeded();
-    for (const watcher of Array.from(this.#watchers)) watcher.next(id);
+    this.#watchers.tell(provider);
   }
 
   #failCallsTo(provider: KnownProvider, cause: unknown): void {

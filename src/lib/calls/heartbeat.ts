@@ -48,7 +48,8 @@ export class Heartbeat<Peer extends Watched> {
   }
 
   startIfNeeded(): void {
-    if (this.#intervalMs !== Infinity && this.#watched().length > 0) this.start();
+    // Each greeting asks for this, so the peers are not listed while it beats already.
+    if (this.#intervalMs !== Infinity && !this.#timer.isSet && this.#watched().length > 0) this.start();
   }
 
   stop(): void {

@@ -1,5 +1,5 @@
 import {BehaviorSubject, type Observable} from "rxjs";
-import {EVERYONE, type Frame, isFrame} from "../protocol/frames.ts";
+import {EVERYONE, type Frame, isFrame, type Role} from "../protocol/frames.ts";
 import type {Link, LinkState, Origin, Receiver} from "../protocol/link.ts";
 
 /** What every link shares: its state, and the routing of frames to sessions and providers. */
@@ -10,6 +10,8 @@ export abstract class BaseLink implements Link {
   full = false;
   readonly #states: BehaviorSubject<LinkState>;
   readonly #receivers = new Map<number, Receiver>();
+  /** The same receivers by role and channel, so that a frame for everyone visits only those that it concerns. */
+  readonly #audiences = new Map<string, Map<number, Receiver>>();
   /** Frames come in runs for one receiver, and a Map is slow with numbers as large as ids. */
   #latest: Receiver | undefined;
   #ready: Promise<void> | undefined;
@@ -39,8 +41,13 @@ export abstract class BaseLink implements Link {
 
   listen(receiver: Receiver): () => void {
     const {id} = receiver;
-    if (this.state.status !== "closed") this.#receivers.set(id, receiver);
+    if (this.state.status === "closed") return () => {};
+    const key = audienceKey(receiver.role, receiver.channel);
+    const audience = this.#audiences.get(key) ?? new Map<number, Receiver>();
+    this.#audiences.set(key, audience.set(id, receiver));
+    this.#receivers.set(id, receiver);
     return () => {
+      if (audience.delete(id) && audience.size === 0) this.#audiences.delete(key);
       this.#receivers.delete(id);
       this.#latest = undefined;
     };
@@ -51,6 +58,7 @@ export abstract class BaseLink implements Link {
     // Receivers may emit a last `bye` on hearing this, so the transport is released afterwards.
     this.setState({status: "closed", cause});
     this.#receivers.clear();
+    this.#audiences.clear();
     this.#latest = undefined;
     this.release(cause);
     this.#states.complete();
@@ -97,11 +105,20 @@ export abstract class BaseLink implements Link {
   }
 
   #broadcast(channel: unknown, frame: Frame, origin: Origin | undefined): void {
-    this.#tellAll((receiver) => receiver.channel === channel && receiver.onFrame(frame, origin));
+    if (typeof channel !== "string") return;
+    const audience = (role: Role): Iterable<[number, Receiver]> =>
+      this.#audiences.get(audienceKey(role, channel)) ?? [];
+    // Sessions have no use for each other's greetings, and thousands of them can share a bare emitter.
+    const receivers = frame.type === "hello" ? audience("provider") : [...audience("provider"), ...audience("caller")];
+    this.#tellAll((receiver) => receiver.onFrame(frame, origin), receivers);
   }
 
   // Over a copy: a receiver that is told may leave, or come back under a new id.
-  #tellAll(tell: (receiver: Receiver) => unknown): void {
-    for (const [id, receiver] of Array.from(this.#receivers)) if (this.#receivers.has(id)) tell(receiver);
+  #tellAll(tell: (receiver: Receiver) => unknown, receivers: Iterable<[number, Receiver]> = this.#receivers): void {
+    for (const [id, receiver] of Array.from(receivers)) if (this.#receivers.has(id)) tell(receiver);
   }
+}
+
+function audienceKey(role: Role, channel: string): string {
+  return `${role} ${channel}`;
 }

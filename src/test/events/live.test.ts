@@ -299,3 +299,16 @@ test("a name or a pattern that matches nothing is refused, by the compiler too",
   t.throws(() => createEvents({channel: "c", eventDefinition: {"a.*": EventType()}}), {message: /wildcard/});
   t.throws(() => createEvents({channel: "c", eventDefinition: {a: EventType} as never}), {message: /needs a marker/});
 });
+
+test("an event reaches subscriptions of different patterns in the order in which they were made", async (t) => {
+  const emitter = bus(t);
+  const [publisher, subscriber] = [publisherOn(t, emitter), subscriberOn(t, emitter, {id: "me"})];
+  const patterns = ["order.item.*", "*", "order.item.added", "order.*"] as const;
+  const heard: string[] = [];
+  for (const pattern of [...patterns, "ordered"] as const) subscriber.on(pattern, () => heard.push(pattern));
+  await subscriber.subscribed();
+  publisher.publish("order.item.added", "tea");
+  publisher.publish("order.item.added", "tea", {to: ["me", "nobody", "me"]});
+  publisher.publish("order.item.added", "tea", {to: "nobody"});
+  t.deepEqual(heard, [...patterns, ...patterns]);
+});

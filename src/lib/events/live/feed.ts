@@ -55,7 +55,7 @@ function feedOfBus(
   options: CallOptions,
 ): Observable<FeedItem> {
   return defer(() => {
-    const api = service.client(target, options);
+    const api = service.feeds.client(target, options);
     const held = new Set<number>();
     const failures = new Subject<void>();
     // One for each publisher that was lost: they come back one by one, and events are missed until the last has.
@@ -83,7 +83,7 @@ function feedOfBus(
 
     // Asking anew makes every publisher answer, also one whose call has failed while it stayed.
     const closed = new Subject<void>();
-    const publishers = service.providers(target, options).pipe(tap({complete: () => endFeed(target, closed)}));
+    const publishers = service.feeds.providers(target, options).pipe(tap({complete: () => endFeed(target, closed)}));
     return failures.pipe(
       auditTime(RETRY_MS),
       startWith(undefined),

@@ -10,23 +10,27 @@ export interface SubscribeInput {
 /** An event's name and payload. The first value of a subscription is empty, and says that it is in place. */
 export type Delivery = {readonly name: string; readonly payload?: unknown} | null;
 
-type LiveApi = {subscribe: Marker<"observable", SubscribeInput, Delivery>} & Record<
-  `publish ${string}`,
-  Marker<"promise", unknown, void>
->;
+type FeedApi = {subscribe: Marker<"observable", SubscribeInput, Delivery>};
+type LiveApi = FeedApi & Record<`publish ${string}`, Marker<"promise", unknown, void>>;
 
-export type LiveService = Service<LiveApi>;
+/** The two views of an event channel's service. */
+export interface LiveService {
+  readonly whole: Service<LiveApi>;
+  /** Only `subscribe`. Each feed makes a client, which has a method for every action of its service. */
+  readonly feeds: Service<FeedApi>;
+}
 
 /** Live events are calls: a stream for each pattern, and a Promise action for each event that clients may publish. */
 export function liveService({channel, markers}: Catalogue, logger: Logger | undefined): LiveService {
   const publishActions = [...markers]
     .filter(([, {fromClients}]) => fromClients)
     .map(([name, {schema}]) => [`publish ${name}`, ActionType.Promise<unknown>({input: schema})]);
-  const apiDefinition = {
-    subscribe: ActionType.Observable({input: checkSubscribeInput}),
-    ...Object.fromEntries(publishActions),
-  } as LiveApi;
-  return createService({channel: `${channel}/events`, apiDefinition, logger});
+  const feedApi = {subscribe: ActionType.Observable({input: checkSubscribeInput})} as FeedApi;
+  const settings = {channel: `${channel}/events`, logger};
+  return {
+    whole: createService({...settings, apiDefinition: {...feedApi, ...Object.fromEntries(publishActions)} as LiveApi}),
+    feeds: createService({...settings, apiDefinition: feedApi}),
+  };
 }
 
 /** A bare emitter may have `peers` of its own. */

@@ -1,4 +1,4 @@
-import {filter, Observable, Subject, type Subscriber, Subscription} from "rxjs";
+import {filter, Observable, Subject, Subscription} from "rxjs";
 import type {Context, Emitter, Link, Peer, RegisterOptions, Source} from "../../index.ts";
 import {consoleLogger} from "../../platform/logger.ts";
 import {
@@ -13,6 +13,7 @@ import {
 } from "../definition.ts";
 import {forwardFrom, type Forwarding} from "./forward.ts";
 import {type Delivery, isHub, type LiveService, type SubscribeInput} from "./live-service.ts";
+import {Recipients} from "./recipients.ts";
 
 /** The options of `publisher`, beside those of `register`. */
 export interface PublisherOptions extends RegisterOptions {
@@ -48,30 +49,20 @@ export interface Publisher<Def, From = Link | undefined> {
 
 type Received = {name: string; payload: unknown} & EventSender;
 
-interface Recipient {
-  readonly id: string | undefined;
-  readonly subscriber: Subscriber<Delivery>;
-}
-
 export function createPublisher<Def, From>(
   catalogue: Catalogue,
   service: LiveService,
   source: Source,
   {onError = consoleLogger.error, ...options}: PublisherOptions,
 ): Publisher<Def, From> {
-  const recipients = new Map([...catalogue.markers.keys()].map((name) => [name, new Set<Recipient>()]));
+  const recipients = new Recipients(catalogue.markers.keys());
   const incoming = new Subject<Received>();
   const lifetime = new Subscription(() => incoming.complete());
 
   function subscribe({pattern, id}: SubscribeInput, {peer}: Context): Observable<Delivery> {
     return new Observable((subscriber) => {
       // A hub's peer cannot choose its id, and so cannot get what is meant for another.
-      const recipient = {id: isHub(source) ? (peer as Peer).id : id, subscriber};
-      for (const [name, set] of recipients) {
-        if (!matches(pattern, name)) continue;
-        set.add(recipient);
-        subscriber.add(() => set.delete(recipient));
-      }
+      recipients.add(pattern, isHub(source) ? (peer as Peer).id : id, subscriber);
       subscriber.next(null);
     });
   }
@@ -79,9 +70,7 @@ export function createPublisher<Def, From>(
   function publish(name: string, payload: unknown, {to}: {to?: string | readonly string[] | undefined} = {}): void {
     catalogue.markerOf(name);
     const chosen = to === undefined ? undefined : idsOf(to);
-    for (const {id, subscriber} of Array.from(recipients.get(name) ?? [])) {
-      if (!chosen || (id !== undefined && chosen.has(id))) subscriber.next({name, payload});
-    }
+    for (const {subscriber} of recipients.of(name, chosen)) subscriber.next({name, payload});
   }
 
   function received(pattern: string): Observable<Received> {
@@ -112,7 +101,9 @@ export function createPublisher<Def, From>(
     `publish ${name}`,
     (payload: unknown, {peer, data}: Context) => incoming.next({name, payload, peer, data}),
   ]);
-  lifetime.add(service.register({subscribe, ...Object.fromEntries(receivers)} as never, source, options).deregister);
+  lifetime.add(
+    service.whole.register({subscribe, ...Object.fromEntries(receivers)} as never, source, options).deregister,
+  );
 
   return {publish, received, forward, close: () => lifetime.unsubscribe()} as Publisher<Def, From>;
 }

@@ -15,15 +15,16 @@ import {
 } from "rxjs";
 import {type CallOptions, type Emitter, type Hub, type Link, RpcError, type Target} from "../../index.ts";
 import {consoleLogger} from "../../platform/logger.ts";
-import type {
-  Catalogue,
-  ClientEventName,
-  EventName,
-  EventOf,
-  Matching,
-  Pattern,
-  PayloadInputOf,
-  PayloadOf,
+import {
+  type Catalogue,
+  type ClientEventName,
+  type EventName,
+  type EventOf,
+  type Matching,
+  matches,
+  type Pattern,
+  type PayloadInputOf,
+  type PayloadOf,
 } from "../definition.ts";
 import {feedOf} from "./feed.ts";
 import {forwardFrom, type Forwarding} from "./forward.ts";
@@ -83,7 +84,8 @@ export function createSubscriber<Def>(
 ): Subscriber<Def> {
   const {id, onError = consoleLogger.error, ...callOptions} = options;
   const feeds = new Map<string, Observable<Event>>();
-  const unconfirmed = new BehaviorSubject<readonly string[]>([]);
+  const unconfirmed = new Set<string>();
+  const unconfirmedCount = new BehaviorSubject(0);
   const listening = new Set<{pattern: string; listener: Listener; subscription: Subscription}>();
   const gaps = new Subject<Gap>();
   const closed = new ReplaySubject<void>(1);
@@ -96,25 +98,29 @@ export function createSubscriber<Def>(
   }
 
   function observe(pattern: string): Observable<Event> {
-    const names = new Set(catalogue.expand(pattern));
-    const confirm = (): void => unconfirmed.next(unconfirmed.value.filter((other) => other !== pattern));
-    const feed =
-      feeds.get(pattern) ??
-      defer(() => {
-        unconfirmed.next([...unconfirmed.value, pattern]);
-        return feedOf(service, target, id === undefined ? {pattern} : {pattern, id}, callOptions, onRefusal);
-      }).pipe(
-        tap((item) => {
-          if (!("subscribed" in item)) return;
-          confirm();
-          if (item.gap) gaps.next({pattern, ...item.gap});
-        }),
-        // A newer publisher may know events that this side's types do not.
-        filter((item): item is Event => "name" in item && names.has(item.name)),
-        takeUntil(closed),
-        finalize(confirm),
-        share(),
-      );
+    const known = feeds.get(pattern);
+    if (known) return known;
+    catalogue.expand(pattern);
+    const confirm = (): void => {
+      if (unconfirmed.delete(pattern)) unconfirmedCount.next(unconfirmed.size);
+    };
+    const feed = defer(() => {
+      unconfirmedCount.next(unconfirmed.add(pattern).size);
+      return feedOf(service, target, id === undefined ? {pattern} : {pattern, id}, callOptions, onRefusal);
+    }).pipe(
+      tap((item) => {
+        if (!("subscribed" in item)) return;
+        confirm();
+        if (item.gap) gaps.next({pattern, ...item.gap});
+      }),
+      // A newer publisher may know events that this side's types do not.
+      filter(
+        (item): item is Event => "name" in item && catalogue.markers.has(item.name) && matches(pattern, item.name),
+      ),
+      takeUntil(closed),
+      finalize(confirm),
+      share(),
+    );
     feeds.set(pattern, feed);
     return feed;
   }
@@ -142,7 +148,7 @@ export function createSubscriber<Def>(
       const message = `Clients may not publish "${name}". Mark it with EventType({fromClients: true}).`;
       throw new RpcError("FORBIDDEN", message, {channel: catalogue.channel, sent: false});
     }
-    await service.call(`publish ${name}`, callOptions, target as Target)?.(payload);
+    await service.whole.call(`publish ${name}`, callOptions, target as Target)?.(payload);
   }
 
   function forward(forwarding: Forwarding<string, string>): () => void {
@@ -170,7 +176,7 @@ export function createSubscriber<Def>(
     on: (pattern: string, listener: Listener) => listen(pattern, listener, Infinity),
     once: (pattern: string, listener: Listener) => listen(pattern, listener, 1),
     off,
-    subscribed: async () => void (await firstValueFrom(unconfirmed.pipe(filter(({length}) => length === 0)))),
+    subscribed: async () => void (await firstValueFrom(unconfirmedCount.pipe(filter((count) => count === 0)))),
     gaps: gaps.pipe(takeUntil(closed)),
     publish,
     forward,
