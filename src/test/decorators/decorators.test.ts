@@ -77,6 +77,15 @@ test("a method provides an action and publishes its result, and each instance he
   t.deepEqual(leaves.heard, ["order.placed 6"]);
 });
 
+test("attach passes exposeErrors on to its providers", async (t) => {
+  const [link, logged] = [bus(t), [] as unknown[]];
+  const logger = {error: (...args: unknown[]) => logged.push(...args), warn() {}, info() {}, verbose() {}, debug() {}};
+  attached(t, [new Till(), new Quoter()], {link, log: memoryLog(), register: {exposeErrors: "listed", logger}});
+  const {errorId, message} = await failure(shop.client(link).place(-1));
+  t.notRegex(message, /refunds/);
+  t.regex(logged.join(), new RegExp(`${errorId}.*No refunds here`));
+});
+
 test("a group's methods are one consumer, which gets what was stored before it", async (t) => {
   const heard: unknown[] = [];
   class Billing {
