@@ -3,6 +3,7 @@ import {isRecord} from "../protocol/frames.ts";
 import {Admission} from "../transport/web/admission.ts";
 import {withCors} from "../transport/web/cors.ts";
 import {type NodeHandler, strippedPrefix, toNodeHandler} from "../transport/web/node-adapter.ts";
+import {fetchRequestReader} from "../transport/web/request-reader.ts";
 import {callRoute} from "./call.ts";
 import {Components} from "./openapi/components.ts";
 import {openApiDocument} from "./openapi/document.ts";
@@ -30,7 +31,7 @@ export function httpGateway<Api>(
 ): HttpGateway {
   const {channel} = service;
   const settings = readSettings(options);
-  const admission = new Admission(options);
+  const admission = new Admission(options, fetchRequestReader);
   const components = new Components();
   const actions = [...service.actions.values()];
   const operations = new Map(actions.map((action) => [action.name, readOperation(action, client, components)]));
@@ -75,7 +76,7 @@ async function identify(admission: Admission<Request, Meta>, reply: Reply): Prom
     if (shownFailure(cause, reply, reply.settings.errors)) throw cause;
     // The failure of a call that the hook made is no verdict on the credentials.
     if (code !== "FORBIDDEN" || "status" in error) throw error;
-    if (cause !== undefined) reply.report(cause);
+    if (cause !== undefined && !reply.request.signal.aborted) admission.errors.report(cause, reply.request);
     throw new Refusal(401, message);
   }
 }

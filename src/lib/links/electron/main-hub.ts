@@ -1,5 +1,6 @@
 import {RpcError} from "../../protocol/errors.ts";
 import {BaseHub} from "../../transport/base-hub.ts";
+import {GuardErrors, readGuard} from "../../transport/guard-errors.ts";
 import type {BatchOptions} from "../../transport/message-link.ts";
 import {ContentsPeers} from "./contents-peers.ts";
 import {FramePeer, isHeldBy, type RendererPeer, type Sender} from "./frame-peer.ts";
@@ -13,12 +14,16 @@ const MAX_LINKS_PER_FRAME = 16;
 export interface IpcMainHubOptions<Event extends IpcMainEventLike = IpcMainEventLike> extends BatchOptions {
   /** Asked for each page. Unless it returns `true`, the page's calls fail with `FORBIDDEN`. By default all may join. */
   allow?: ((sender: Sender<Event>) => boolean) | undefined;
+  /** Sees the errors of `allow`, up to 10 in 10 s. The default is `console.error`. */
+  onError?: ((error: unknown, sender: Sender<Event>) => unknown) | undefined;
 }
 
 /** Makes a peer of each page that opens a link. */
 export class MainHub<Event extends IpcMainEventLike> extends BaseHub<RendererPeer<Event>> {
   readonly #ipcMain: IpcMainLike<Event>;
   readonly #options: IpcMainHubOptions<Event>;
+  readonly #allow: IpcMainHubOptions<Event>["allow"];
+  readonly #errors: GuardErrors<Sender<Event>>;
   readonly #byContents = new Map<Event["sender"], ContentsPeers<Event>>();
   #lastId = 0;
 
@@ -26,6 +31,8 @@ export class MainHub<Event extends IpcMainEventLike> extends BaseHub<RendererPee
     super();
     this.#ipcMain = ipcMain;
     this.#options = options;
+    this.#allow = readGuard("allow", options.allow);
+    this.#errors = new GuardErrors("allow", options.onError);
     ipcMain.on(IPC_CHANNEL, this.#onMessage);
   }
 
@@ -60,12 +67,20 @@ export class MainHub<Event extends IpcMainEventLike> extends BaseHub<RendererPee
   }
 
   #checkAllowed({webContents, frame}: Sender<Event>): RpcError | undefined {
-    const {allow} = this.#options;
+    const allow = this.#allow;
+    const sender = {webContents, frame};
+    const report = (error: unknown): void => this.#errors.report(error, sender);
     try {
+      const result: unknown = !allow || allow(sender);
       // Exactly `true`: the promise of an async function is no permission.
-      if (!allow || (allow({webContents, frame}) as unknown) === true) return undefined;
+      if (result === true) return undefined;
+      if (result) {
+        report(new TypeError(`"allow" must return true or false at once. It gave a promise or another value.`));
+        Promise.resolve(result).catch(report);
+      }
       return new RpcError("FORBIDDEN", `Main has refused this page: "allow" in ipcMainHub() did not return true.`);
-    } catch {
+    } catch (error) {
+      report(error);
       // What it threw is not for the eyes of a page that is being refused.
       return new RpcError("FORBIDDEN", `Main has refused this page: "allow" in ipcMainHub() threw an error.`);
     }

@@ -8,6 +8,7 @@ import {Admission, type AdmissionOptions} from "../../transport/web/admission.ts
 import {mediaType, readBody} from "../../transport/web/body.ts";
 import {withCors} from "../../transport/web/cors.ts";
 import {type NodeHandler, toNodeHandler} from "../../transport/web/node-adapter.ts";
+import {fetchRequestReader} from "../../transport/web/request-reader.ts";
 import {HubTransport, OutOfTurn} from "./hub-transport.ts";
 import {CONNECTION_HEADER, MAX_POST_BYTES, NEW_CONNECTION, OFFSET_HEADER, POST_TYPE, STREAM_TYPE} from "./wire.ts";
 
@@ -47,7 +48,7 @@ class MountedHub<Identity> extends ConnectionHub<{identity: Identity}> implement
 
   constructor(options: HttpHubOptions<Identity>) {
     super(options);
-    this.#admission = new Admission(options);
+    this.#admission = new Admission(options, fetchRequestReader);
     this.#keepAliveMs = duration("keepAliveMs", options.keepAliveMs ?? 15_000);
     this.fetch = withCors(
       this.#admission,
@@ -74,9 +75,10 @@ class MountedHub<Identity> extends ConnectionHub<{identity: Identity}> implement
   async #open(request: Request): Promise<Response> {
     let identity: Identity;
     try {
-      identity = await this.#admission.identify(request);
+      identity = await this.#admission.identifyPeer(request);
     } catch (error) {
-      return refusal(error instanceof RpcError && error.code === "FORBIDDEN" ? 401 : 503, messageOf(error));
+      const isFinal = error instanceof RpcError && error.code === "FORBIDDEN";
+      return isFinal ? refusal(401, messageOf(error), {"www-authenticate": "Bearer"}) : refusal(503, messageOf(error));
     }
     if (this.closed) return refusal(503, "The hub was closed.");
     if (request.signal.aborted) return refusal(400, "The request was closed.");

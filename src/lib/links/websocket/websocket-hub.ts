@@ -4,19 +4,9 @@ import type {ByteOptions} from "../../transport/bytes/options.ts";
 import type {Dial} from "../../transport/bytes/transport.ts";
 import {Admission, type AdmissionOptions} from "../../transport/web/admission.ts";
 import {MOST_MESSAGE_BYTES, type WebSocketLike, webSocketTransport} from "./transport.ts";
+import {type UpgradeRequest, upgradeRequestReader} from "./upgrade-request.ts";
 
-/** The HTTP request that asked for a WebSocket. It is Node's `IncomingMessage`. */
-export interface UpgradeRequest {
-  readonly url?: string | undefined;
-  readonly headers: {
-    readonly [name: string]: string | string[] | undefined;
-    readonly authorization?: string | undefined;
-    readonly cookie?: string | undefined;
-    readonly host?: string | undefined;
-    readonly origin?: string | undefined;
-  };
-  readonly socket: {readonly remoteAddress?: string | undefined};
-}
+export type {UpgradeRequest};
 
 /** The part of a `WebSocketServer` of `ws` that a hub needs. */
 export interface WebSocketServerLike {
@@ -43,7 +33,7 @@ class WebSocketHub<Identity, Request extends UpgradeRequest> extends ConnectionH
   constructor(server: WebSocketServerLike, options: WebSocketHubOptions<Identity, Request>) {
     super(options);
     this.#server = server;
-    this.#admission = new Admission(options);
+    this.#admission = new Admission(options, upgradeRequestReader());
     // By default `ws` buffers a message of 100 MiB before anyone else sees a byte of it.
     server.options.maxPayload = MOST_MESSAGE_BYTES;
     this.#listen("connection", this.#onConnection);
@@ -85,8 +75,7 @@ class WebSocketHub<Identity, Request extends UpgradeRequest> extends ConnectionH
 
   async #identify(request: Request | undefined): Promise<Identity> {
     if (!request) throw new TypeError('The server did not pass on the request: emit("connection", socket, request).');
-    this.#admission.checkOrigin(request.headers.origin, request.headers.host);
-    return this.#admission.identify(request);
+    return this.#admission.identifyPeer(request);
   }
 }
 

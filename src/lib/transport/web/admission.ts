@@ -1,52 +1,86 @@
+import {Timer} from "../../platform/timer.ts";
 import {RpcError} from "../../protocol/errors.ts";
-import {readOrigin} from "./origins.ts";
+import {GuardErrors, readGuard} from "../guard-errors.ts";
+import {OriginPolicy} from "./origin-policy.ts";
+import type {RequestReader} from "./request-reader.ts";
 
-type Refusal = false | null | undefined;
+/** A link has given up on its handshake by then. */
+const LONGEST_WAIT_MS = 10_000;
+
+type Refusal = false | null | undefined | "" | 0 | 0n;
 
 /** The options of every server that pages can reach. */
 export interface AdmissionOptions<Request, Identity> {
-  /** The other origins whose pages may connect, or `["*"]`. The server's own pages always may, as may what is no page. */
+  /** The other origins whose pages may connect. `"*"` allows all, without their cookies. The server's own pages always may. */
   origins?: readonly string[] | undefined;
-  /** Returns who is asking, or refuses by returning nothing or throwing. Only an `RpcError`'s message is passed on. */
+  /** Returns who is asking, or refuses by returning anything falsy or throwing. Only an `RpcError`'s message is passed on. */
   authenticate?: ((request: Request) => Identity | Refusal | Promise<Identity | Refusal>) | undefined;
+  /** Sees the errors of `authenticate` that the peer is not shown, up to 10 in 10 s. The default is `console.error`. */
+  onError?: ((error: unknown, request: Request) => unknown) | undefined;
 }
 
 /** Decides who is let in. */
 export class Admission<Request, Identity> {
-  readonly #origins: readonly string[];
+  readonly origins: OriginPolicy<Request>;
+  readonly errors: GuardErrors<Request>;
   readonly #authenticate: AdmissionOptions<Request, Identity>["authenticate"];
+  readonly #reader: RequestReader<Request>;
 
-  constructor({origins = [], authenticate}: AdmissionOptions<Request, Identity>) {
-    this.#origins = [origins].flat().map((origin) => readOrigin("origins", origin));
-    this.#authenticate = authenticate;
+  constructor(
+    {origins = [], authenticate, onError}: AdmissionOptions<Request, Identity>,
+    reader: RequestReader<Request>,
+  ) {
+    this.origins = new OriginPolicy(origins, reader);
+    this.errors = new GuardErrors("authenticate", onError);
+    this.#authenticate = readGuard("authenticate", authenticate);
+    this.#reader = reader;
   }
 
-  /** Whether a page of this origin is listed, and so is to be given CORS headers. */
-  lists(origin: string): boolean {
-    return this.#origins.includes(origin) || this.#origins.includes("*");
-  }
-
-  /** Throws `FORBIDDEN` for a page of a foreign origin. It takes a request's `Origin` and `Host` headers. */
-  checkOrigin(origin: string | null | undefined, host: string | null | undefined): void {
-    if (origin == null || this.lists(origin) || (URL.canParse(origin) && new URL(origin).host === host?.toLowerCase()))
-      return;
-    throw new RpcError(
-      "FORBIDDEN",
-      `Pages of the origin ${JSON.stringify(origin)} may not connect. List it in "origins".`,
-    );
-  }
-
-  /** Gives what `authenticate` returns, or rejects with an `RpcError` that is fit to show to the peer. */
+  /** Gives what `authenticate` returns, or rejects with an `RpcError` whose message is fit to show, and whose cause is not. */
   async identify(request: Request): Promise<Identity> {
+    const kind = this.origins.kindOf(request);
+    if (kind === "foreign") throw this.origins.refusalOf(request);
     if (!this.#authenticate) return undefined as Identity;
+    // A browser attaches cookies whichever page asks, so any site could act as its visitor.
+    const hidesCookies = kind === "wildcard" && this.#reader.header(request, "cookie") !== undefined;
     let cause: unknown;
     try {
-      const identity = await this.#authenticate(request);
-      if (identity !== false && identity != null) return identity;
+      const identity = await this.#authenticate(hidesCookies ? this.#reader.withoutCookies(request) : request);
+      if (identity) return checkIdentity(identity);
     } catch (error) {
       if (error instanceof RpcError) throw error;
       cause = error;
     }
     throw new RpcError("FORBIDDEN", "The server did not accept the credentials.", {cause});
   }
+
+  /** `identify` for a hub, which reports the hook's failure and does not hold a connection for a hook that hangs. */
+  async identifyPeer(request: Request): Promise<Identity> {
+    let timer: Timer | undefined;
+    try {
+      return await new Promise<Identity>((resolve, reject) => {
+        timer = new Timer(() => reject(tooSlow()));
+        timer.set(LONGEST_WAIT_MS);
+        this.identify(request).then(resolve, reject);
+      });
+    } catch (error) {
+      if (error instanceof RpcError && error.cause !== undefined) this.errors.report(error.cause, request);
+      throw error;
+    } finally {
+      timer?.clear();
+    }
+  }
+}
+
+/** An error or a `Response` is truthy, but whoever returns one means to refuse. */
+function checkIdentity<Identity>(identity: Identity): Identity {
+  if (identity instanceof Error) throw identity;
+  // By its tag, since a framework may have a `Response` class of its own.
+  if (Object.prototype.toString.call(identity) !== "[object Response]") return identity;
+  throw new TypeError('"authenticate" returned a Response. To refuse, return nothing or throw.');
+}
+
+function tooSlow(): RpcError {
+  const cause = new Error(`"authenticate" gave no result within ${LONGEST_WAIT_MS / 1000} s.`);
+  return new RpcError("PEER_CLOSED", "The server took too long to check the credentials.", {cause});
 }

@@ -60,23 +60,34 @@ test.serial("a page is given neither ipcRenderer nor an IPC event, and cannot pi
   t.is(await page.mainFrame.executeJavaScript(`ipcRenderer.listenerCount("pubsub-rpc")`, {inPreload: true}), 1);
 });
 
-for (const [title, allow] of Object.entries<any>({
-  "returns false": () => false,
-  "returns a promise": async () => true,
-  throws() {
-    throw new Error("private detail");
-  },
-})) {
+function throwDetail(): never {
+  throw new Error("private detail");
+}
+
+for (const [title, allow, heard] of [
+  ["returns false", () => false, /^$/],
+  ["returns text", () => "true", /must return true or false/],
+  ["returns a promise", async () => true, /must return true or false/],
+  ["rejects", async () => throwDetail(), /private detail/],
+  ["throws", throwDetail, /private detail/],
+] as [string, any, RegExp][]) {
   test.serial(`when allow ${title}, calls fail with FORBIDDEN and the page is never a peer`, async (t) => {
-    const {electron, hub} = startApp(t, {ask: () => t.fail("The handler ran.")}, {allow});
+    const reported: unknown[] = [];
+    const onError = (error: unknown) => reported.push(error);
+    const {electron, hub} = startApp(t, {ask: () => t.fail("The handler ran.")}, {allow, onError});
     hub.changes.subscribe(() => t.fail("The page joined."));
     const page = await openPage(electron);
     const error = await page.executeJavaScript("failure(api().ask())");
     t.like(error, {code: "FORBIDDEN", sent: false});
     t.notRegex(error.message, /private/);
+    t.regex(reported.join(), heard);
     t.deepEqual(page.eventNames(), []);
   });
 }
+
+test.serial("an allow that is no function throws, and lets nobody in", (t) => {
+  t.throws(() => startApp(t, {}, {allow: false as never}), {message: /"allow" must be a function/});
+});
 
 test.serial("allow judges each frame, and each page of a frame, by its own URL", async (t) => {
   const {electron, hub} = startApp(t, {}, {allow: ({frame}) => !frame.url.includes("foreign")});

@@ -8,7 +8,10 @@ import {echoHub, openByHand, reach, served} from "./rig.ts";
 const APP = "https://app.example";
 
 test("a refusal fails calls with FORBIDDEN, hides the hook's own error, and closes the link", async (t) => {
-  const {url, asked} = await served(t, {authenticate: () => Promise.reject(new Error("database password"))});
+  const {url, asked} = await served(t, {
+    authenticate: () => Promise.reject(new Error("database password")),
+    onError() {},
+  });
   const {api, states} = reach(t, `${url}/rpc?token=secret`);
   const error = await failure(api.ask(1));
   t.like(error, {code: "FORBIDDEN", sent: false});

@@ -28,6 +28,7 @@ async function guarded(t: ExecutionContext, options: WebSocketHubOptions<unknown
 
 test("authenticate sees the upgrade request, and its result reaches handlers", async (t) => {
   const {hub, link} = await guarded(t, {
+    onError() {},
     async authenticate({headers: {authorization}}) {
       if (authorization === "broken") throw new Error("database password is hunter2");
       if (authorization === "expired") throw new RpcError("FORBIDDEN", "Sign in again.");
