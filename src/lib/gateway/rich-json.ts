@@ -1,11 +1,12 @@
 import {RpcError} from "../index.ts";
 import type {Limits} from "../protocol/limits.ts";
+import {withoutLocalFields} from "../values/flat-errors.ts";
 import {inspectValue} from "../values/inspect.ts";
 import {deserialize, type ErrorClasses, serialize} from "../values/serialization.ts";
 
 /** Writes a value with its built-in types. It is put in a list, since strict body parsers refuse a bare number. */
 export function toRichJson(value: unknown, errors: ErrorClasses): string {
-  return serialize([value], {errors, stacks: false});
+  return serialize([value], {errors, stacks: false, replace: withoutLocalFields});
 }
 
 /** Reads untrusted text that `toRichJson` is said to have written. */

@@ -82,6 +82,17 @@ export function dataOfThrown(thrown: unknown): unknown {
   return Object.fromEntries(Object.entries(thrown).filter(([, field]) => crosses(field)));
 }
 
+/**
+ * An error without the fields that only a local link could bring. It is for a remote peer where the writer does not
+ * know the service's classes, and so cannot tell which errors may keep their other fields.
+ */
+export function withoutLocalFields(error: Error): Error {
+  const all = Object.entries(Object.getOwnPropertyDescriptors(error));
+  const kept = all.filter(([, {value}]) => !strippedObjects().has(value as object));
+  if (kept.length === all.length) return error;
+  return Object.create(Object.getPrototypeOf(error) as object, Object.fromEntries(kept)) as Error;
+}
+
 /** Makes the reader for the errors of one untrusted message. Fields that errors share are copied only once. */
 export function errorReader(errors: ErrorClasses): (flat: FlatError) => Error {
   // An error that is part of a cycle is read twice: first when its fields are only partly there.

@@ -1,12 +1,14 @@
 import {concat, decodeText, encodeText} from "../platform/text.ts";
 import type {Limits} from "../protocol/limits.ts";
 import type {Codec} from "./codec.ts";
+import {withoutLocalFields} from "./flat-errors.ts";
 import {checkSerialized} from "./json.ts";
 import {deserialize, serialize} from "./serialization.ts";
 
 // The length of the text in four bytes, the text that devalue writes, and then the raw bytes of every buffer in it.
 const LENGTH_BYTES = 4;
 const POLICY = {errors: [], stacks: false};
+const REMOTE_POLICY = {...POLICY, replace: withoutLocalFields};
 
 const VIEWS = [
   DataView,
@@ -24,9 +26,9 @@ const VIEWS = [
 ];
 
 /** Encodes after `reserve` bytes that are left for the caller, who then need not copy a large buffer a second time. */
-export function encodeRich(value: unknown, reserve: number, limits?: Limits): Uint8Array {
+export function encodeRich(value: unknown, reserve: number, limits?: Limits, remote = false): Uint8Array {
   const buffers: Uint8Array[] = [];
-  const text = serialize(value, POLICY, {
+  const text = serialize(value, remote ? REMOTE_POLICY : POLICY, {
     Bytes(part) {
       if (part instanceof ArrayBuffer) return [-1, part.byteLength, buffers.push(new Uint8Array(part))];
       const kind = ArrayBuffer.isView(part) ? VIEWS.findIndex((View) => part instanceof View) : -1;

@@ -4,10 +4,12 @@ import type {ExecutionContext} from "ava";
 import axios from "axios";
 import {ActionType, createService} from "pubsub-rpc";
 import {createEvents, EventType} from "pubsub-rpc/events";
+import {discover, httpGateway} from "pubsub-rpc/http";
 import {socketHub, socketLink} from "pubsub-rpc/socket";
 import {firstValueFrom, lastValueFrom, throwError} from "rxjs";
 import {gatewayFor, urlOf} from "../gateway/setup.ts";
 import {collect, connect, failure, serve} from "../support/connect.ts";
+import {pooledFetch} from "../support/http/mounts.ts";
 import {test} from "../support/leaks.ts";
 import {sample} from "../support/sample.ts";
 import {switchedLinks} from "../support/switched-link.ts";
@@ -101,6 +103,29 @@ test("a subscriber gets nothing of an axios error's request", async (t) => {
   const arrived = await failure(firstValueFrom(subscriber.observe("failed")));
   t.is(arrived.status, 500);
   t.false(holdsKey(arrived));
+});
+
+test("an axios error inside an event or a result is refused, or arrives without its request", async (t) => {
+  const [error, {hub, link}] = [await axiosError(t), await tcp(t)];
+  const relayed = await locally(t, error);
+  const events = createEvents({channel: "jobs", eventDefinition: {failed: EventType<any>()}});
+  const [publisher, subscriber] = [events.publisher(hub), events.subscriber(link, {onError() {}})];
+  t.teardown(() => (subscriber.close(), publisher.close()));
+  const event = firstValueFrom(subscriber.observe("failed"));
+  await subscriber.subscribed();
+  publisher.publish("failed", {reason: relayed});
+
+  serve(t, sample, {ask: (isRelayed) => ({reason: isRelayed ? relayed : error})}, hub);
+  const api = sample.client(link);
+  await t.throwsAsync(api.ask(false), {code: "UNSERIALIZABLE"});
+  const gateway = httpGateway(sample, {...api, ask: async () => ({reason: relayed})});
+  const viaGateway = await discover<typeof sample>(await urlOf(t, gateway), {fetch: pooledFetch});
+  const results = [api.ask(true), api.ask(false, {serialization: "jsan"}), viaGateway.ask(1)];
+  for (const {reason} of [(await event).payload, ...(await Promise.all(results))]) {
+    t.is(reason.status, 500);
+    t.false(holdsKey(reason));
+  }
+  t.true(holdsKey(relayed));
 });
 
 test("a field crosses a remote link if it is data all the way down, and is otherwise left out whole", async (t) => {

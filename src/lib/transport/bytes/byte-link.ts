@@ -7,11 +7,11 @@ import {type ByteOptions, type ByteSettings, readByteOptions} from "./options.ts
 
 /** What the links that carry bytes share, whether to one peer or to a broker: their codec and their limits. */
 export abstract class ByteLink extends BaseLink {
-  protected readonly settings: ByteSettings;
+  protected readonly settings: ByteSettings & {readonly remote: boolean};
 
   constructor(options: ByteOptions, traits: {remote: boolean; shared?: boolean}) {
     super({...traits, up: false});
-    this.settings = readByteOptions(options);
+    this.settings = {...readByteOptions(options), remote: traits.remote};
   }
 
   copy(value: unknown): unknown {

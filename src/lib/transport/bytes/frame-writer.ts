@@ -21,14 +21,16 @@ export class FrameWriter {
   /** About how many bytes are waiting. */
   size = 0;
   readonly #codec: Codec | undefined;
+  readonly #remote: boolean;
   #messages: Uint8Array[] = [];
   #packet = new Packet();
   /** The open JSON packet, without its closing bracket. */
   #text = "";
 
-  constructor(settings: Limits & {codec?: Codec | undefined}) {
+  constructor(settings: Limits & {codec?: Codec | undefined; remote?: boolean}) {
     this.limits = settings;
     this.#codec = settings.codec;
+    this.#remote = settings.remote ?? false;
   }
 
   /** Throws an `RpcError` if the frame cannot be sent, and then keeps nothing of it. */
@@ -82,7 +84,7 @@ export class FrameWriter {
 
   #addEncoded(channel: string, frame: Frame): void {
     const {data} = new Packet().add(channel, frame);
-    if (!this.#codec) return this.#addAlone(encodeRich(data, HEADER_BYTES, this.limits), RICH_PACKET);
+    if (!this.#codec) return this.#addAlone(encodeRich(data, HEADER_BYTES, this.limits, this.#remote), RICH_PACKET);
     // This also copies it, as a user's codec may write its next value into the same buffer.
     this.#addAlone(concat([new Uint8Array(HEADER_BYTES), this.#codec.encode(data)]), CUSTOM_PACKET);
   }
