@@ -8,18 +8,23 @@ const DONE: Result = {done: true, value: undefined};
 /** One reading of an AsyncIterable. It grants the source a credit for each item that has been taken. */
 export class Reader implements AsyncIterator<unknown> {
   readonly #open: (sink: Sink) => Handle;
+  readonly #window: number;
   readonly #grantEvery: number;
   readonly #signal: AbortSignal | undefined;
   #handle: Handle | undefined;
   // At most one of these two is not empty.
   readonly #items: unknown[] = [];
   readonly #waiting: ((result: Result | Promise<Result>) => void)[] = [];
+  /** Items taken whose credit has not been granted yet. Below zero, credits were granted in advance. */
   #taken = 0;
+  /** Until an item has come, the call may have no provider to grant credits to. */
+  #isFlowing = false;
   #ended = false;
   #failure: {error: unknown} | undefined;
 
   constructor(open: (sink: Sink) => Handle, window: number, signal: AbortSignal | undefined) {
     this.#open = open;
+    this.#window = window;
     this.#grantEvery = Math.ceil(window / 2);
     this.#signal = signal;
   }
@@ -36,6 +41,11 @@ export class Reader implements AsyncIterator<unknown> {
         complete: () => this.#end(undefined),
         error: (error) => this.#end({error}),
       });
+      // An item that has been asked for is not ahead of its reader, so it does not have to fit in the window.
+      if (this.#isFlowing && this.#waiting.length > this.#window - this.#taken) {
+        this.#taken--;
+        this.#handle.grant(1);
+      }
     });
   }
 
@@ -47,6 +57,7 @@ export class Reader implements AsyncIterator<unknown> {
   }
 
   #arrive(value: unknown): void {
+    this.#isFlowing = true;
     const waiting = this.#waiting.shift();
     if (waiting) waiting(this.#take(value));
     else this.#items.push(value);

@@ -5,6 +5,7 @@ import {emptyResponse, type Reply} from "./replies/reply.ts";
 import {readInput} from "./requests/input.ts";
 import type {PathValues} from "./requests/router.ts";
 import type {Route} from "./requests/routes.ts";
+import type {RunningCalls} from "./running-calls.ts";
 import {LAST_EVENT_ID} from "./wire.ts";
 
 /** Makes the call that a request asks for, and gives its answer. */
@@ -13,6 +14,7 @@ export async function callRoute(
   route: Route,
   values: PathValues,
   meta: Meta | undefined,
+  calls: RunningCalls,
 ): Promise<Response> {
   const {request, settings, channel} = reply;
   const {action, call, isStream} = route.operation;
@@ -21,13 +23,22 @@ export async function callRoute(
   if (isStream && request.headers.get("last-event-id") === LAST_EVENT_ID) return emptyResponse(204);
   if (isStream && request.method === "HEAD") return streamResponse(null, reply.isRich);
 
-  const input = await readInput(request, route, values, settings);
-  if (isStream) return new EventStream(reply, action.kind, (signal) => call(input, {signal, meta})).response;
-  const options = {signal: request.signal, meta};
-  if (action.kind === "promise") return reply.result(await call(input, options), route.status);
+  const running = calls.begin(request);
+  let stream: EventStream | undefined;
+  try {
+    const input = await readInput(running.request, route, values, settings);
+    if (isStream) {
+      stream = new EventStream(reply, action, (options) => call(input, {...options, meta}), running.end);
+      return await stream.response;
+    }
+    const options = {signal: request.signal, meta};
+    if (action.kind === "promise") return reply.result(await call(input, options), route.status);
 
-  // The provider's verdict on a notification never comes back, so a wrong input is caught here.
-  if (action.checkInput) await validate(action.checkInput, input, "input", {channel, method: action.name});
-  await call(input, options);
-  return emptyResponse(202);
+    // The provider's verdict on a notification never comes back, so a wrong input is caught here.
+    if (action.checkInput) await validate(action.checkInput, input, "input", {channel, method: action.name});
+    await call(input, options);
+    return emptyResponse(202);
+  } finally {
+    if (!stream) running.end();
+  }
 }

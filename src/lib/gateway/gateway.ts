@@ -6,13 +6,15 @@ import {type NodeHandler, strippedPrefix, toNodeHandler} from "../transport/web/
 import {fetchRequestReader} from "../transport/web/request-reader.ts";
 import {callRoute} from "./call.ts";
 import {Components} from "./openapi/components.ts";
-import {openApiDocument} from "./openapi/document.ts";
+import {givenSchemaNames, openApiDocument} from "./openapi/document.ts";
 import {type ClientMethod, readOperation} from "./operations.ts";
 import {type GatewayOptions, readSettings} from "./options.ts";
+import {Backlog} from "./replies/backlog.ts";
 import {Refusal, shownFailure} from "./replies/failures.ts";
 import {jsonResponse, Reply} from "./replies/reply.ts";
 import {OPENAPI_PATH, routedPath, Router} from "./requests/router.ts";
 import {readRoutes, type Route} from "./requests/routes.ts";
+import {RunningCalls} from "./running-calls.ts";
 import {type Description, PROTOCOL} from "./wire.ts";
 
 /** A service's face for plain HTTP. It keeps nothing between requests, so there is nothing to close. */
@@ -32,13 +34,18 @@ export function httpGateway<Api>(
   const {channel} = service;
   const settings = readSettings(options);
   const admission = new Admission(options, fetchRequestReader);
-  const components = new Components();
+  const components = new Components(givenSchemaNames(options.openapi));
+  const backlog = new Backlog(settings.maxTotalQueuedBytes);
+  const calls = new RunningCalls(settings);
   const actions = [...service.actions.values()];
   const operations = new Map(actions.map((action) => [action.name, readOperation(action, client, components)]));
   const router = new Router(readRoutes(options.routes ?? {}, operations));
   const documents = new Map([
     ["/", JSON.stringify(describe(channel, actions, router.routes, settings.keepAliveMs))],
-    [OPENAPI_PATH, JSON.stringify(openApiDocument(channel, router.routes, components, options.openapi))],
+    [
+      OPENAPI_PATH,
+      JSON.stringify(openApiDocument(channel, router.routes, components, options.openapi, settings.securityScheme)),
+    ],
   ]);
 
   const answer = async (reply: Reply): Promise<Response> => {
@@ -49,11 +56,11 @@ export function httpGateway<Api>(
     const document = method === "GET" || method === "HEAD" ? documents.get(path) : undefined;
     if (document) return jsonResponse(document);
     const {route, values} = router.find(method, path);
-    return callRoute(reply, route, values, meta);
+    return callRoute(reply, route, values, meta, calls);
   };
 
   const fetch = async (request: Request): Promise<Response> => {
-    const reply = new Reply(request, channel, settings, options.onError);
+    const reply = new Reply(request, channel, settings, backlog, options.onError);
     const refuse = ({message}: RpcError): Response => reply.failure(new Refusal(403, message));
     const attempt = (): Promise<Response> => answer(reply).catch((error: unknown) => reply.failure(error));
     const response = await withCors(admission, attempt, refuse)(request);

@@ -6,7 +6,7 @@ import {Shape} from "./openapi/shape.ts";
 /** All that the gateway asks of a client's method. */
 export type ClientMethod<Input = unknown> = (
   input: Input,
-  options: {signal: AbortSignal; meta: Meta | undefined},
+  options: {signal: AbortSignal; meta: Meta | undefined; window?: number},
 ) => unknown;
 
 /** An action, with the client's method for it and what its schemas say. */
@@ -27,7 +27,7 @@ export function readOperation(action: Action, client: object, components: Compon
   }
   const [inputSchema, outputSchema] = (["input", "output"] as const).map((side) => {
     const schema = toJsonSchema(action[side], side);
-    return schema && components.add(`${action.name}.${side}`, schema);
+    return schema && components.add(action.name, side, schema);
   });
   return {
     action,

@@ -2,6 +2,7 @@ import type {Meta} from "../index.ts";
 import {count, duration, type Limits} from "../protocol/limits.ts";
 import type {AdmissionOptions} from "../transport/web/admission.ts";
 import type {ErrorClasses} from "../values/serialization.ts";
+import {readSecurityScheme, type SecurityScheme} from "./openapi/security.ts";
 import type {Routes} from "./requests/routes.ts";
 
 const MIB = 2 ** 20;
@@ -20,14 +21,22 @@ export interface GatewayOptions<Name extends string = string> extends AdmissionO
   onError?: ((error: unknown, request: Request) => unknown) | undefined;
   /** Top-level fields for the OpenAPI document, such as `info`, `servers` and `security`. `components` are merged. */
   openapi?: Readonly<Record<string, unknown>> | undefined;
+  /** What `authenticate` expects, for the OpenAPI document, as in `{type: "http", scheme: "bearer"}`. */
+  securityScheme?: SecurityScheme | undefined;
+  /** How many calls may run at once, open streams included. One more gets a 503. The default is 10,000. */
+  maxCalls?: number | undefined;
+  /** The size of the bodies of all running calls together. One that passes it gets a 503. The default is 128 MiB. */
+  maxInputBytes?: number | undefined;
   /** The size of the largest request body, also with its shared references written out. The default is 1 MiB. */
   maxBodyBytes?: number | undefined;
-  /** The size of the largest result or streamed value. The default is 16 MiB. */
+  /** The size of the largest result, streamed value or failure, as it is sent. The default is 16 MiB. */
   maxResultBytes?: number | undefined;
   /** How deeply a value may nest. The default is 256. */
   maxDepth?: number | undefined;
   /** How much of an Observable may wait for a slow reader, before its call is ended. The default is 16 MiB. */
   maxQueuedBytes?: number | undefined;
+  /** How much may wait for all readers together, before the longest stalled is dropped. The default is 128 MiB. */
+  maxTotalQueuedBytes?: number | undefined;
   /** How long a stream's headers wait for its first event, so that an early failure has its status. The default is 250. */
   firstEventMs?: number | undefined;
   /** How often a quiet stream gets a comment, which keeps proxies from closing it. The default is 15,000. */
@@ -41,20 +50,35 @@ export interface Settings {
   readonly errors: NonNullable<GatewayOptions["errors"]>;
   readonly inputLimits: Limits;
   readonly resultLimits: Limits;
+  readonly securityScheme: SecurityScheme | undefined;
+  readonly maxCalls: number;
+  readonly maxInputBytes: number;
   readonly maxQueuedBytes: number;
+  readonly maxTotalQueuedBytes: number;
   readonly firstEventMs: number;
   readonly keepAliveMs: number;
 }
 
 export function readSettings(options: Omit<GatewayOptions, "routes">): Settings {
   const {firstEventMs = 250} = options;
+  const inputLimits = readLimits("maxBodyBytes", options.maxBodyBytes ?? MIB, options.maxDepth);
+  const resultLimits = readLimits("maxResultBytes", options.maxResultBytes, options.maxDepth);
+  const maxQueuedBytes = count("maxQueuedBytes", options.maxQueuedBytes ?? 16 * MIB, 256 * MIB);
   return {
     extraQuery: readExtraQuery(options.extraQuery),
     prefix: readPrefix(options.prefix ?? ""),
     errors: readErrors(options.errors ?? []),
-    inputLimits: readLimits("maxBodyBytes", options.maxBodyBytes ?? MIB, options.maxDepth),
-    resultLimits: readLimits("maxResultBytes", options.maxResultBytes, options.maxDepth),
-    maxQueuedBytes: count("maxQueuedBytes", options.maxQueuedBytes ?? 16 * MIB, 256 * MIB),
+    securityScheme: readSecurityScheme(options.securityScheme),
+    inputLimits,
+    resultLimits,
+    maxCalls: count("maxCalls", options.maxCalls ?? 10_000),
+    maxInputBytes: readTotal("maxInputBytes", options.maxInputBytes, inputLimits.maxFrameBytes),
+    maxQueuedBytes,
+    maxTotalQueuedBytes: readTotal(
+      "maxTotalQueuedBytes",
+      options.maxTotalQueuedBytes,
+      Math.max(maxQueuedBytes, resultLimits.maxFrameBytes),
+    ),
     firstEventMs: firstEventMs === 0 ? 0 : duration("firstEventMs", firstEventMs),
     keepAliveMs: duration("keepAliveMs", options.keepAliveMs ?? 15_000),
   };
@@ -71,6 +95,11 @@ export function isFailureStatus(status: unknown): status is number {
 function readExtraQuery(names: Settings["extraQuery"]): Settings["extraQuery"] {
   if (names === undefined || (Array.isArray(names) && names.every((name) => typeof name === "string"))) return names;
   throw new TypeError(`"extraQuery" must be a list of names, as in ["token"].`);
+}
+
+/** The default grows with the limit for one request, so that raising that limit is enough. */
+function readTotal(option: string, bytes: number | undefined, mostForOne: number): number {
+  return count(option, bytes ?? Math.max(128 * MIB, 2 * mostForOne));
 }
 
 function readPrefix(prefix: string): string {

@@ -3,6 +3,7 @@ import {toStandardJsonSchema} from "@valibot/to-json-schema";
 import type {ExecutionContext} from "ava";
 import {ActionType, createService} from "pubsub-rpc";
 import * as v from "valibot";
+import {z} from "zod";
 import {directory} from "../../example/http/shared.ts";
 import {test} from "../support/leaks.ts";
 import {sample} from "../support/sample.ts";
@@ -57,4 +58,33 @@ test("it is valid with no schemas, with valibot's, with odd names and with the u
   t.deepEqual(document.info, {title: "odd", version: "2.0.0"});
   t.deepEqual(Object.keys(document.paths), ["/a%20%7Bb%7D", "/a%20%5Bb%5D"]);
   t.deepEqual(Object.keys(document.components.schemas), ["a__b_.input", "a__b_.input2"]);
+});
+
+test("a named schema is one component, and another of that name stays apart", async (t) => {
+  const user: z.ZodType = z.object({id: z.int(), friends: z.array(z.lazy(() => user))}).meta({id: "User"});
+  const team = z.object({lead: user}).meta({id: "Team"});
+  const otherTeam = z.object({lead: z.string().meta({id: "User"})}).meta({id: "Team"});
+  const apiDefinition = {
+    all: ActionType.Promise({input: z.void(), output: z.array(user)}),
+    save: ActionType.Promise({input: user, output: user}),
+    form: ActionType.Promise({input: team, output: team}),
+    other: ActionType.Promise({input: otherTeam, output: z.void()}),
+  };
+  const gateway = gatewayFor(t, createService({channel: "named", apiDefinition}), {});
+  await validated(t, gateway);
+  const {schemas} = (await gateway.json("GET /openapi.json")).body.components;
+  const named = Object.keys(schemas).filter((name) => !/\.(in|out)put$/.test(name));
+  t.deepEqual(named.sort(), ["Team", "Team2", "User", "User2"]);
+  t.is(schemas.Team.properties.lead.$ref, "#/components/schemas/User");
+  t.is(schemas.Team2.properties.lead.$ref, "#/components/schemas/User2");
+});
+
+test("securityScheme is the document's security, and decides a 401's challenge", async (t) => {
+  const securityScheme = {type: "http", scheme: "basic"} as const;
+  const document = await validated(t, gatewayFor(t, sample, {}, {securityScheme}));
+  t.deepEqual(document.security, [{authenticate: []}]);
+  t.deepEqual(document.components.securitySchemes, {authenticate: securityScheme});
+  const {send} = gatewayFor(t, sample, {}, {securityScheme, authenticate: () => undefined});
+  t.regex((await send("GET /")).headers.get("www-authenticate")!, /^Basic realm=/);
+  t.throws(() => gatewayFor(t, sample, {}, {securityScheme: {type: "apiKey"}}), {message: /needs the field "name"/});
 });

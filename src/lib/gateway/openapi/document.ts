@@ -5,7 +5,10 @@ import {outlineOf} from "../requests/router.ts";
 import type {Route} from "../requests/routes.ts";
 import {type Components, uniqueName} from "./components.ts";
 import type {JsonSchema} from "./json-schema.ts";
+import type {SecurityScheme} from "./security.ts";
 import type {Shape} from "./shape.ts";
+
+const SCHEME_NAME = "authenticate";
 
 const TEXT = {type: "string"};
 
@@ -39,6 +42,7 @@ export function openApiDocument(
   routes: readonly Route[],
   components: Components,
   fields: Readonly<Record<string, unknown>> = {},
+  scheme?: SecurityScheme,
 ): object {
   const paths = new Map<string, {first: Route; operations: Record<string, object>}>();
   const ids = new Set<string>();
@@ -62,15 +66,22 @@ export function openApiDocument(
     openapi: "3.1.0",
     // Relative to the document, and so right under any prefix and behind any proxy.
     servers: [{url: "."}],
+    ...(scheme && {security: [{[SCHEME_NAME]: []}]}),
     ...fields,
     info: {title, version: "0.0.0", ...recordOf(fields.info)},
     paths: Object.fromEntries([...paths.values()].map(({first, operations}) => [templateOf(first), operations])),
     components: {
       ...given,
+      ...(scheme && {securitySchemes: {...recordOf(given.securitySchemes), [SCHEME_NAME]: scheme}}),
       schemas: {...recordOf(given.schemas), ...Object.fromEntries(components.schemas)},
       responses: {...recordOf(given.responses), Failure: FAILURE_RESPONSE},
     },
   };
+}
+
+/** The names of the schemas that the user's own fields bring. */
+export function givenSchemaNames(fields: Readonly<Record<string, unknown>> = {}): string[] {
+  return Object.keys(recordOf(recordOf(fields.components).schemas));
 }
 
 function templateOf({tokens}: Route): string {

@@ -1,10 +1,18 @@
 import type {Observable} from "rxjs";
-import {type ActionKind, RpcError, type SubscribableLike, subscribableLikeToObservable} from "../../index.ts";
+import {type Action, RpcError, type SubscribableLike, subscribableLikeToObservable} from "../../index.ts";
 import {Timer} from "../../platform/timer.ts";
 import {EVENT_STREAM} from "../media-type.ts";
 import {END_EVENT, FAILURE_EVENT, LAST_EVENT_ID} from "../wire.ts";
-import {EventQueue} from "./event-queue.ts";
+import {BodyQueue} from "./body-queue.ts";
+import {readAhead} from "./read-ahead.ts";
 import {BASE_HEADERS, type Reply} from "./reply.ts";
+
+const COMMENT = ":\n\n";
+
+/** How many small items of an AsyncIterable are asked for at once, unless its marker has a `window`. */
+const MOST_ITEMS_AHEAD = 64;
+
+type StreamCall = (options: {signal: AbortSignal; window?: number}) => unknown;
 
 export function streamResponse(body: ReadableStream<Uint8Array> | null, isRich: boolean): Response {
   const headers = {
@@ -22,36 +30,42 @@ export class EventStream {
   /** It settles at the first event or after `firstEventMs`, and rejects if the call has failed by then. */
   readonly response: Promise<Response>;
   readonly #reply: Reply;
-  readonly #queue: EventQueue;
+  readonly #queue: BodyQueue;
+  readonly #keepAlive = new Timer(() => this.#comment());
   readonly #work = new AbortController();
   readonly #firstEventTimer = new Timer(() => this.#begin(), true);
   /** Gone once the status is decided. */
   #head: {resolve(response: Response): void; reject(error: unknown): void} | undefined;
 
-  constructor(reply: Reply, kind: ActionKind, call: (signal: AbortSignal) => unknown) {
+  constructor(reply: Reply, action: Action, call: StreamCall, onEnd: () => void) {
     const {request, settings} = reply;
     this.#reply = reply;
-    this.#queue = new EventQueue(settings.keepAliveMs, this.#onGone);
+    this.#queue = new BodyQueue(reply.backlog, {
+      onIdle: () => this.#keepAlive.set(settings.keepAliveMs),
+      onGone: (reason) => {
+        if (reason) reply.report(reason);
+        this.#onGone();
+      },
+    });
+    this.#work.signal.addEventListener("abort", onEnd);
     this.response = new Promise((resolve, reject) => (this.#head = {resolve, reject}));
     // A discovered client reads the status from a failure event as well, and its timeout runs until the headers come.
     this.#firstEventTimer.set(reply.isRich ? 0 : settings.firstEventMs);
     request.signal.addEventListener("abort", this.#onGone);
-    this.#follow(kind, call).then(
+    this.#follow(action, call).then(
       () => this.#finish(END_EVENT, null),
       (error: unknown) => this.#fail(error),
     );
   }
 
-  async #follow(kind: ActionKind, call: (signal: AbortSignal) => unknown): Promise<void> {
+  async #follow({kind, window = MOST_ITEMS_AHEAD}: Action, call: StreamCall): Promise<void> {
     this.#reply.request.signal.throwIfAborted();
-    const source = call(this.#work.signal);
+    const {signal} = this.#work;
     if (kind === "asyncIterable") {
-      for await (const value of source as AsyncIterable<unknown>) {
-        this.#send(value);
-        await this.#queue.room();
-      }
-      return;
+      const items = call({signal, window: 1}) as AsyncIterable<unknown>;
+      return readAhead(items, window, this.#queue, (item) => this.#send(item));
     }
+    const source = call({signal});
     const values =
       kind === "observable"
         ? (source as Observable<unknown>)
@@ -65,18 +79,27 @@ export class EventStream {
     });
   }
 
-  #send(value: unknown): void {
-    this.#queue.push(`data: ${this.#reply.write(value)}\n\n`);
+  /** Returns the size of the event. */
+  #send(value: unknown): number {
+    this.#work.signal.throwIfAborted();
+    const event = `data: ${this.#reply.write(value)}\n\n`;
+    this.#queue.push(event);
     this.#begin();
+    return event.length;
+  }
+
+  /** Sends bytes that are no event, unless others are about to go. */
+  #comment(): void {
+    if (this.#queue.size === 0) this.#queue.push(COMMENT);
   }
 
   #begin(): void {
     if (!this.#head) return;
     this.#firstEventTimer.clear();
     // Servers hold the headers back until the body has its first bytes.
-    this.#queue.comment();
     this.#head.resolve(streamResponse(this.#queue.body, this.#reply.isRich));
     this.#head = undefined;
+    this.#comment();
   }
 
   #fail(error: unknown): void {
@@ -99,6 +122,7 @@ export class EventStream {
   #stop(lastText: string): void {
     this.#reply.request.signal.removeEventListener("abort", this.#onGone);
     this.#firstEventTimer.clear();
+    this.#keepAlive.clear();
     this.#queue.end(lastText);
     this.#work.abort();
   }

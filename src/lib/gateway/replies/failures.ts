@@ -36,6 +36,7 @@ const REFUSAL_CODES = {
   405: "UNKNOWN_METHOD",
   413: "LIMIT_EXCEEDED",
   415: "INVALID_INPUT",
+  503: "LIMIT_EXCEEDED",
 } as const;
 
 const INTERNAL: Failure = {status: 500, code: "INTERNAL", message: "The server failed to handle the request."};

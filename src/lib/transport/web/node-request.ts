@@ -36,7 +36,7 @@ export function wasParsedBefore(request: Request): boolean {
 
 /**
  * Throws for what a `Request` cannot stand for, such as the method TRACE. `signal` tells that the client has gone, and
- * `over` that the response has closed for whatever reason.
+ * `over` that no more of the body is wanted.
  */
 export function toRequest(req: NodeRequest, signal: AbortSignal, over: Promise<void>): Request {
   const {method = "GET"} = req;
