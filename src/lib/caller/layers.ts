@@ -58,12 +58,25 @@ function withMiddleware(start: Start, {action, service}: Plan, chain: readonly M
   return (input, meta, sink) => {
     const call: CallInfo = {channel: service.channel, name: action.name, kind: action.wireKind, input, meta: {...meta}};
     const guard = new Guard(sink);
+    // Credits beyond the window, which a reader grants for items that it waits for. A new attempt has to get them again.
+    let advanced = 0;
     const attempt = (): Promise<Outcome> =>
       new Promise((settle) => {
         if (guard.ended) return settle({status: "cancelled"});
-        const handle = start(call.input, call.meta, outcomeSink(guard, settle));
+        const outcomes = outcomeSink(guard, settle);
+        let isFirst = true;
+        const next = (value: unknown): void => {
+          if (isFirst && advanced > 0) handle.grant(advanced);
+          isFirst = false;
+          advanced--;
+          outcomes.next(value);
+        };
+        const handle = start(call.input, call.meta, {...outcomes, next});
         guard.hold({
-          grant: (count) => handle.grant(count),
+          grant: (count) => {
+            advanced += count;
+            handle.grant(count);
+          },
           cancel: () => {
             handle.cancel();
             settle({status: "cancelled"});

@@ -2,6 +2,7 @@ import {once} from "node:events";
 import {connect} from "node:net";
 import {text} from "node:stream/consumers";
 import type {ExecutionContext} from "ava";
+import type {Middleware} from "pubsub-rpc";
 import {httpHub} from "pubsub-rpc/http";
 import {concat, finalize, NEVER, of, Subject, throwError} from "rxjs";
 import {deferred} from "../support/connect.ts";
@@ -109,6 +110,23 @@ test("items that are asked for at once need not fit in the window", async (t) =>
   t.is((await asked.at(-1)!).value, 20);
   for (let trip = 0; trip < 10; trip++) t.true((await api.ask(0)) <= 23);
   await iterator.return!();
+});
+
+test("items that were asked for at once still come after a middleware's retry", async (t) => {
+  let attempts = 0;
+  async function* list() {
+    yield* [1, 2, 3, 4, 5];
+    if (++attempts === 1) throw new Error("Try again.");
+  }
+  const {api} = gatewayFor(t, sample, {list});
+  const retry: Middleware = (_call, next) => next().then(() => next());
+  const iterator = api.list(0, {window: 1, middleware: [retry]})[Symbol.asyncIterator]();
+  await iterator.next();
+  const results = await Promise.all(Array.from({length: 10}, () => iterator.next()));
+  t.deepEqual(
+    results.map(({value}) => value),
+    [2, 3, 4, 5, 1, 2, 3, 4, 5, undefined],
+  );
 });
 
 test("maxCalls counts streams until they end, and a refused input gives its place back", async (t) => {
