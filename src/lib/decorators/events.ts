@@ -1,5 +1,6 @@
 import {Catalogue} from "../events/definition.ts";
 import type {EventListener, EventName, EventOf, Matching, Pattern, PayloadInputOf, PayloadOf} from "../events/index.ts";
+import {isThenable} from "../platform/thenable.ts";
 import {declare, type Method, wiringOf} from "./declarations.ts";
 import type {AnyEvents, Listener} from "./wiring.ts";
 
@@ -43,11 +44,6 @@ export function publishes(
     };
     return publishing as never;
   };
-}
-
-/** An ORM's query, or a promise of another realm, is no instance of `Promise`. */
-function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
 }
 
 /** The options of `@consumes`. */

@@ -1,3 +1,5 @@
+import {isThenable} from "../platform/thenable.ts";
+
 /** A long wrong array has an issue for each item, which would make the refusal many times its size. */
 const MOST_ISSUES = 100;
 
@@ -53,13 +55,15 @@ export function toValidator(schema: Schema, owner: string): Validator {
   if ("~standard" in schema) {
     return (value) => {
       const result = schema["~standard"].validate(value);
-      return result instanceof Promise ? result.then(fromStandard) : fromStandard(result);
+      return isThenable(result) ? Promise.resolve(result).then(fromStandard) : fromStandard(result);
     };
   }
   return (value) => {
     try {
       const parsed = schema(value);
-      return parsed instanceof Promise ? parsed.then((late: unknown) => ({value: late}), fromThrown) : {value: parsed};
+      return isThenable(parsed)
+        ? Promise.resolve(parsed).then((late: unknown) => ({value: late}), fromThrown)
+        : {value: parsed};
     } catch (thrown) {
       return fromThrown(thrown);
     }

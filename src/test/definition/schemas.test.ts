@@ -1,4 +1,5 @@
 import {setImmediate as turn, setTimeout as sleep} from "node:timers/promises";
+import {runInNewContext} from "node:vm";
 import {ActionType, createService} from "pubsub-rpc";
 import {concat, from, lastValueFrom, NEVER, tap, toArray} from "rxjs";
 import * as v from "valibot";
@@ -10,6 +11,8 @@ function parseUser(value: any) {
   if (typeof value.age !== "number") throw new Error("age must be a number");
   return {age: value.age as number};
 }
+
+const ForeignPromise: PromiseConstructor = runInNewContext("Promise");
 
 const USER_SCHEMAS = {
   zod: z.object({age: z.number()}),
@@ -23,6 +26,12 @@ const USER_SCHEMAS = {
   }),
   function: parseUser,
   "async function": async (value: unknown) => parseUser(value),
+  "a promise of another realm": {
+    "~standard": {
+      validate: (value: unknown) => ForeignPromise.resolve(z.object({age: z.number()})["~standard"].validate(value)),
+    },
+  },
+  "a function with a promise of another realm": (value: unknown) => ForeignPromise.resolve(value).then(parseUser),
 };
 
 for (const [name, schema] of Object.entries(USER_SCHEMAS)) {
