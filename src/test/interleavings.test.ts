@@ -1,24 +1,38 @@
-// Drives a caller and its providers through random interleavings, with frames delivered only when the plan says so.
+// Drives a caller and its providers through random interleavings, with frames delivered only when the plan says so,
+// over links that fill and drain.
 import assert from "node:assert/strict";
 import {getEventListeners} from "node:events";
 import {setImmediate as turn} from "node:timers/promises";
 import fc from "fast-check";
 import {BaseLink, type Frame, type Registration, RpcError} from "pubsub-rpc";
 import {from, Observable, type Subscriber} from "rxjs";
+import {overtakerOf} from "../lib/transport/bytes/overtaking.ts";
 import {test} from "./support/leaks.ts";
 import {sample} from "./support/sample.ts";
 import {VirtualClock} from "./support/virtual-clock.ts";
 
 class SteppedLink extends BaseLink {
   readonly outbox: Frame[] = [];
+  /** Frames wait here while the link is full. */
+  readonly backlog: Frame[] = [];
   emit(_: string, frame: Frame) {
-    if (this.state.status === "up") this.outbox.push(structuredClone(frame));
+    if (this.state.status !== "up") return;
+    assert.ok(!this.overloaded || frame.type !== "request", "no request enters an overloaded link");
+    const overtaker = this.full ? overtakerOf(frame) : undefined;
+    if (overtaker) this.outbox.push(structuredClone(overtaker));
+    if (overtaker !== frame) (this.full ? this.backlog : this.outbox).push(structuredClone(frame));
   }
   take(frame: unknown) {
     this.deliver("sample", frame);
   }
+  fill(level: number) {
+    if (level === 0) this.outbox.push(...this.backlog.splice(0));
+    this.setFull(level > 0, level > 1);
+  }
   blink() {
+    this.backlog.length = 0;
     this.setState({status: "down"});
+    this.setFull(false);
     this.setState({status: "up"});
   }
   protected release() {}
@@ -52,6 +66,10 @@ const step = fc.oneof(
     weight: 10,
     arbitrary: fc.record({do: fc.constantFrom("value", "value", "value", "finish", "fail", "cancel"), index}),
   },
+  {
+    weight: 4,
+    arbitrary: fc.record({do: fc.constant("fill"), side: fc.constantFrom(0, 1), level: fc.constantFrom(0, 0, 1, 2)}),
+  },
   {weight: 3, arbitrary: fc.record({do: fc.constant("replay"), index})},
   {weight: 3, arbitrary: fc.record({do: fc.constant("wait"), ms: fc.constantFrom(4, 30, 600, 2500)})},
   {
@@ -75,6 +93,7 @@ class World {
   readonly calls: Tracked[] = [];
   readonly registrations: Registration[] = [];
   heartbeatMs = 0;
+  startedOverloaded = 0;
   readonly history: [SteppedLink, Frame][] = [];
 
   constructor(
@@ -89,6 +108,7 @@ class World {
     const run = (id: number) => {
       const call = this.calls[id]!;
       call.runs++;
+      if (this.sides[1].overloaded) this.startedOverloaded++;
       return new Observable<number>((source) => ((call.source = source), () => (call.source = undefined)));
     };
     const ask = (id: number, {signal}: {signal: AbortSignal}) =>
@@ -143,6 +163,8 @@ class World {
         return this.call(next.kind, next.hasty);
       case "deliver":
         return this.deliver(next.side, next.count);
+      case "fill":
+        return this.sides[next.side]!.fill(next.level);
       case "value":
         return running?.source?.next(running.made++);
       case "finish":
@@ -172,6 +194,7 @@ class World {
 
   /** With a provider present and every frame delivered, each call has to end by itself. */
   async settle() {
+    for (const side of this.sides) side.fill(0);
     this.register();
     for (let round = 0; round < 500 && !(this.isIdle && this.clock.timerCount === 0); round++) {
       for (const side of [0, 1]) this.deliver(side, Infinity);
@@ -208,6 +231,7 @@ test("in any interleaving, calls settle once, values keep their order, no handle
       } finally {
         world.close();
       }
+      assert.equal(world.startedOverloaded, 0, "no handler starts on an overloaded link");
       world.calls.forEach(({kind, ends, values, runs, made, controller}, id) => {
         const [end] = ends;
         endings.add(end instanceof RpcError ? end.code : String(end));

@@ -1,3 +1,4 @@
+import {WaitingLine} from "../calls/waiting-line.ts";
 import {microtask} from "../platform/scheduling.ts";
 import {peerClosed, sendFailure} from "../protocol/errors.ts";
 import type {RequestFrame} from "../protocol/frames.ts";
@@ -26,7 +27,7 @@ export class RequestQueue {
   add(call: Call, request: RequestFrame): void {
     // An Observable's request waits for a microtask, since a synchronous emitter would answer inside subscribe().
     const waits = this.#sending || this.#held.size > 0 || this.#finder.isEmpty || request.kind === "observable";
-    if (waits || this.#lacksChosen(call)) this.#hold(call, request);
+    if (waits || this.#link.overloaded || this.#lacksChosen(call)) this.#hold(call, request);
     else this.#dispatch(call, request);
   }
 
@@ -38,16 +39,19 @@ export class RequestQueue {
   flushSoon(): void {
     if (this.#flushQueued || this.#held.size === 0) return;
     this.#flushQueued = true;
-    microtask(() => {
-      this.#flushQueued = false;
-      for (const [call, request] of this.#held) {
-        if (this.#finder.isEmpty) return;
-        if (call.seeking && this.#lacksChosen(call)) continue;
-        this.#held.delete(call);
-        this.#dispatch(call, request);
-      }
-    });
+    microtask(this.#flush);
   }
+
+  readonly #flush = (): void => {
+    this.#flushQueued = false;
+    for (const [call, request] of this.#held) {
+      if (this.#finder.isEmpty) return;
+      if (this.#link.overloaded) return WaitingLine.of(this.#link, "overloaded").join(this.#flush);
+      if (call.seeking && this.#lacksChosen(call)) continue;
+      this.#held.delete(call);
+      this.#dispatch(call, request);
+    }
+  };
 
   #hold(call: Call, request: RequestFrame): void {
     if (this.#link.state.status === "closed") return call.fail(peerClosed(this.#link.state.cause, call.details));

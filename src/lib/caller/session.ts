@@ -20,6 +20,7 @@ import {type ProviderWatcher, Watchers} from "./watchers.ts";
 /** Timers outlive the last call by this much, so that calls made one at a time do not set and clear them each time. */
 const REST_AFTER_MS = 50;
 const BARE_LINGER_MS = 500;
+const LINK_OVERLOADED = 'The link has more than "maxQueuedBytes" waiting to be sent, so new calls wait.';
 
 /** A caller's state on one channel: its id, the providers it knows, its open calls. */
 export class Session implements CallHost, PresenceHost {
@@ -190,7 +191,7 @@ export class Session implements CallHost, PresenceHost {
   timedOut(): unknown {
     const obstacle = this.#finder.obstacle ?? this.#helloFailure ?? this.#link.state.cause;
     this.#finder.onCallTimedOut();
-    return obstacle;
+    return obstacle ?? (this.#link.overloaded ? new Error(LINK_OVERLOADED) : undefined);
   }
 
   get #isBusy(): boolean {

@@ -6,7 +6,7 @@ import {traffic} from "./traffic.ts";
 export type Outlet = Pick<Link, "emit">;
 
 /** A session or a provider. */
-export interface PresenceHost extends Pick<Receiver, "onFrame" | "onState" | "onDrain"> {
+export interface PresenceHost extends Pick<Receiver, "onFrame" | "onState"> {
   onSendFailure(frame: Frame, cause: unknown, outlet?: Outlet): void;
   /** The frames that tell its peers that it has gone. */
   byeFrames(): Frame[];
@@ -76,9 +76,5 @@ export class Presence implements Receiver {
 
   onSendFailure(frame: Frame, cause: unknown): void {
     this.#host.onSendFailure(frame, cause);
-  }
-
-  onDrain(): void {
-    this.#host.onDrain?.();
   }
 }

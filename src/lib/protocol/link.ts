@@ -42,7 +42,7 @@ export interface Receiver {
   onState(state: LinkState): void;
   /** A frame from this receiver could not be sent, after `emit` had returned. */
   onSendFailure(frame: Frame, cause: unknown): void;
-  /** The link is no longer `full`. */
+  /** The link is no longer `full`, or no longer `overloaded`. */
   onDrain?(): void;
 }
 
@@ -62,6 +62,8 @@ export interface Link {
   readonly ready: Promise<void>;
   /** The link would rather take no more for now. AsyncIterable sources wait. */
   readonly full: boolean;
+  /** The link is `full`, and over its queue limit too. New calls wait, on both sides. */
+  readonly overloaded?: boolean;
   /** Sends a frame to `frame.to`. It throws if this one frame cannot be sent, and does nothing if the peer has gone. */
   emit(channel: string, frame: Frame): void;
   /** Adds a receiver, and returns the function that removes it. */

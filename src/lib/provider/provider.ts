@@ -1,5 +1,6 @@
 import {Heartbeat} from "../calls/heartbeat.ts";
 import {type Outlet, Presence, type PresenceHost} from "../calls/presence.ts";
+import {WaitingLine} from "../calls/waiting-line.ts";
 import {consoleLogger, log} from "../platform/logger.ts";
 import {ABILITIES, sharedAbilities} from "../protocol/abilities.ts";
 import {peerClosed, RpcError, sendFailure} from "../protocol/errors.ts";
@@ -10,6 +11,7 @@ import {Callers} from "./callers.ts";
 import {CallContext} from "./context.ts";
 import {dispatch} from "./dispatch.ts";
 import {reportFailure} from "./failures.ts";
+import {HeldCalls} from "./held-calls.ts";
 import type {RegistrationState} from "./registration-state.ts";
 import {type Caller, RunningCall, type RunningCallHost} from "./running-call.ts";
 
@@ -27,6 +29,7 @@ export class Provider implements PresenceHost, RunningCallHost {
   readonly #callers: Callers<RunningCall>;
   readonly #heartbeat: Heartbeat<Caller>;
   readonly #presence: Presence;
+  readonly #held: HeldCalls;
   #runningCount = 0;
 
   constructor(registration: RegistrationState, link: Link, bare: boolean) {
@@ -37,6 +40,7 @@ export class Provider implements PresenceHost, RunningCallHost {
     this.#peer = bare ? undefined : link;
     this.#maxCalls = options.maxCalls ?? (link.remote ? MAX_CALLS.remote : MAX_CALLS.local);
     this.#callers = new Callers(link.shared);
+    this.#held = new HeldCalls(link);
     this.#heartbeat = new Heartbeat(link, {
       peers: () => this.#callers.present(),
       ping: ({id, outlet}) => this.#presence.signal("ping", id, outlet),
@@ -138,8 +142,10 @@ export class Provider implements PresenceHost, RunningCallHost {
     log(this.#registration.logger, "warn", `A "${frame.type}" frame could not be sent.`, cause);
   }
 
-  onDrain(): void {
-    for (const {running} of this.#callers.present()) for (const call of running.values()) call.wake?.();
+  awaitRoom(resume: () => void): () => void {
+    const line = WaitingLine.of(this.#link, "full");
+    line.join(resume);
+    return () => line.leave(resume);
   }
 
   send(frame: Frame, outlet: Outlet | undefined): void {
@@ -196,7 +202,14 @@ export class Provider implements PresenceHost, RunningCallHost {
       const message = `This caller has ${this.#maxCalls} calls running already. Wait for some to end, or raise "maxCalls" in register().`;
       return call.error(new RpcError("LIMIT_EXCEEDED", message));
     }
-    dispatch(this.#registration, request, call, new CallContext(call, request.meta, this.#peer, origin?.args));
+    const context = new CallContext(call, request.meta, this.#peer, origin?.args);
+    if (this.#held.mustWait) this.#hold(request, call, context);
+    else dispatch(this.#registration, request, call, context);
+  }
+
+  /** A method of its own, so that a call that does not wait pays for no closure. */
+  #hold(request: RequestFrame, call: RunningCall, context: CallContext): void {
+    this.#held.add(call, () => dispatch(this.#registration, request, call, context));
   }
 
   #sendError(to: number, uid: number, problem: string, thrown: unknown, outlet: Outlet | undefined): void {

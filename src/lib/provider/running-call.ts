@@ -11,6 +11,8 @@ export type Caller = KnownCaller<RunningCall>;
 export interface RunningCallHost {
   readonly errorPolicy: ErrorPolicy;
   readonly isFull: boolean;
+  /** Calls `resume` when the link is no longer full, and returns the function that stops waiting. */
+  awaitRoom(resume: () => void): () => void;
   send(frame: Frame, outlet: Outlet | undefined): void;
   /** Tells the caller that its call has failed. */
   refuse(call: RunningCall, error: unknown): void;
@@ -28,14 +30,14 @@ export class RunningCall implements Sink {
   readonly kind: CallKind;
   readonly outlet: Outlet | undefined;
   ended = false;
-  /** Called when an AsyncIterable's source may be able to go on. */
-  wake: (() => void) | undefined = undefined;
   readonly #host: RunningCallHost;
   readonly #from: number;
   readonly #serialized: boolean;
   readonly #wantsAccept: boolean;
   #credits: number;
   #sent = 0;
+  /** Ends the wait of an AsyncIterable's source. */
+  #wake: (() => void) | undefined = undefined;
   #interruption: Interruption | undefined = undefined;
   #controller: AbortController | undefined = undefined;
   #teardowns: (() => unknown)[] | undefined = undefined;
@@ -71,9 +73,21 @@ export class RunningCall implements Sink {
     return true;
   }
 
+  /** Resolves when `takeCredit` is worth trying again, or the call has ended. */
+  awaitCredit(): Promise<void> {
+    return new Promise((resolve) => {
+      const stopWaiting = this.#credits > 0 ? this.#host.awaitRoom(resolve) : undefined;
+      this.#wake = () => {
+        stopWaiting?.();
+        resolve();
+      };
+    });
+  }
+
   grant(count: number): void {
+    const hadNone = this.#credits <= 0;
     this.#credits = Math.min(this.#credits + count, MAX_WINDOW);
-    this.wake?.();
+    if (hadNone) this.#wake?.();
   }
 
   /** Runs `teardown` when the call ends, or now if it has. */
@@ -137,7 +151,7 @@ export class RunningCall implements Sink {
   #tearDown(): void {
     if (this.#interruption) this.#controller?.abort(this.#interruption.reason);
     this.#teardowns?.forEach((teardown) => this.#run(teardown));
-    this.wake?.();
+    this.#wake?.();
     this.#host.release(this);
   }
 

@@ -101,7 +101,7 @@ async function pump(source: AsyncIterator<unknown>, call: RunningCall, sink: Sin
         if (exhausted) return sink.complete();
         sink.next(item.value);
       } else {
-        await new Promise<void>((resolve) => (call.wake = resolve));
+        await call.awaitCredit();
       }
     }
   } catch (error) {

@@ -8,6 +8,7 @@ export abstract class BaseLink implements Link {
   readonly shared: boolean;
   state: LinkState;
   full = false;
+  overloaded = false;
   readonly #states: BehaviorSubject<LinkState>;
   readonly #receivers = new Map<number, Receiver>();
   /** The same receivers by role and channel, so that a frame for everyone visits only those that it concerns. */
@@ -92,11 +93,12 @@ export abstract class BaseLink implements Link {
     if (this.state === state) this.#states.next(state);
   }
 
-  /** Reports that the link should take no more for now, or can again. */
-  protected setFull(full: boolean): void {
-    if (this.full === full) return;
+  /** Reports that the link should take no more for now, or can again. An `overloaded` one holds new calls too. */
+  protected setFull(full: boolean, overloaded = false): void {
+    const hasEased = (this.full && !full) || (this.overloaded && !overloaded);
     this.full = full;
-    if (!full) this.#tellAll((receiver) => receiver.onDrain?.());
+    this.overloaded = overloaded;
+    if (hasEased) this.#tellAll((receiver) => receiver.onDrain?.());
   }
 
   /** Reports that one frame could not be sent after all, as in a batch. */

@@ -30,7 +30,7 @@ class JoinedLink extends BaseLink {
 
   emit(channel: string, frame: Frame): void {
     this.#halves.emitter.emit(channel, frame);
-    this.setFull(this.#halves.emitter.full);
+    this.#copyPressure();
   }
 
   copy(value: unknown): unknown {
@@ -62,7 +62,7 @@ class JoinedLink extends BaseLink {
         ...deaf,
         sendsOnly: true,
         onSendFailure: (frame, cause) => receiver.onSendFailure(frame, cause),
-        onDrain: () => this.setFull(false),
+        onDrain: () => this.#copyPressure(),
       }),
     ];
     return () => unlisteners.forEach((unlisten) => unlisten());
@@ -71,6 +71,11 @@ class JoinedLink extends BaseLink {
   /** The halves stay their owner's. */
   protected release(): void {
     this.#watching.unsubscribe();
+  }
+
+  #copyPressure(): void {
+    const {full, overloaded} = this.#halves.emitter;
+    this.setFull(full, overloaded);
   }
 }
 

@@ -10,17 +10,18 @@ export interface WebSocketLike {
   binaryType: string;
   readonly readyState: number;
   readonly bufferedAmount: number;
-  send(data: never): void;
+  send(data: never, onSent?: never): void;
   close(code?: number): void;
   addEventListener(type: never, listener: never): void;
   on?(event: never, listener: never): unknown;
   terminate?(): void;
 }
 
+const LARGE_MESSAGE_BYTES = 32 * 1024;
 const OPEN = 1;
 const NORMAL_CLOSURE = 1000;
 
-export function webSocketTransport(socket: WebSocketLike, {data, close}: TransportEvents): Transport {
+export function webSocketTransport(socket: WebSocketLike, {data, drain, close}: TransportEvents): Transport {
   const listen = (type: string, listener: (event: never) => void): void =>
     socket.addEventListener(type as never, listener as never);
   const onMessage = (message: unknown): void => {
@@ -45,8 +46,12 @@ export function webSocketTransport(socket: WebSocketLike, {data, close}: Transpo
   return {
     write(bytes) {
       if (socket.readyState !== OPEN) return;
-      for (let at = 0; at < bytes.length; at += MOST_MESSAGE_BYTES)
-        socket.send(bytes.subarray(at, at + MOST_MESSAGE_BYTES) as never);
+      for (let at = 0; at < bytes.length; at += MOST_MESSAGE_BYTES) {
+        const message = bytes.subarray(at, at + MOST_MESSAGE_BYTES);
+        // `ws` can tell when a message has left, which refills a full link sooner than polling does.
+        if (socket.on && message.length >= LARGE_MESSAGE_BYTES) socket.send(message as never, drain as never);
+        else socket.send(message as never);
+      }
     },
     get queuedBytes() {
       return socket.bufferedAmount;

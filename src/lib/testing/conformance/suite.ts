@@ -1,6 +1,7 @@
 import {after} from "../../platform/scheduling.ts";
 import {deliveryCases} from "./delivery-cases.ts";
 import {endingCases} from "./ending-cases.ts";
+import {loadCases} from "./load-cases.ts";
 import {type Cases, type ConformanceConnection, Trial} from "./trial.ts";
 import {valueCases} from "./value-cases.ts";
 
@@ -15,7 +16,7 @@ export function conformanceCases(
   connect: () => ConformanceConnection | Promise<ConformanceConnection>,
   {timeoutMs = 20_000}: {timeoutMs?: number} = {},
 ): ConformanceCase[] {
-  return Object.entries({...valueCases, ...deliveryCases, ...endingCases}).map(([name, body]) => ({
+  return Object.entries({...valueCases, ...deliveryCases, ...endingCases, ...loadCases}).map(([name, body]) => ({
     name,
     async run() {
       const trial = new Trial(await connect());

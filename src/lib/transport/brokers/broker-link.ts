@@ -82,7 +82,7 @@ class DialingBrokerLink extends ByteLink implements BrokerLink {
           this.setState({status: "up"});
         },
         frame: (channel, frame) => this.state.status === "up" && this.deliver(channel, frame),
-        full: (full) => this.setFull(full),
+        pressure: (full, overloaded) => this.setFull(full, overloaded),
         ended: (cause, forGood) => this.#onEnded(cause, forGood),
       });
     } catch (cause) {

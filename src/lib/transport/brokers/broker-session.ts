@@ -3,7 +3,7 @@ import {EVERYONE, type Frame} from "../../protocol/frames.ts";
 import type {Receiver} from "../../protocol/link.ts";
 import {FrameReader} from "../bytes/frame-reader.ts";
 import type {ByteSettings} from "../bytes/options.ts";
-import {isFull, overflow} from "../bytes/queue.ts";
+import {SendQueue} from "../bytes/queue.ts";
 import type {BrokerConnection, Destination, DialBroker} from "./broker.ts";
 import {checkHealth} from "./health.ts";
 import {destinationOf} from "./names.ts";
@@ -19,7 +19,7 @@ const MOST_HELD_FRAMES = 1000;
 export interface BrokerSessionHost {
   opened(): void;
   frame(channel: unknown, frame: unknown): void;
-  full(full: boolean): void;
+  pressure(full: boolean, overloaded: boolean): void;
   ended(cause: unknown, forGood: boolean): void;
 }
 
@@ -37,6 +37,7 @@ export class BrokerSession {
     this.#lose(new Error(`The broker did not answer within ${ANSWER_TIMEOUT_MS}ms.`)),
   );
   #outbox: Outbox | undefined;
+  #queue: SendQueue | undefined;
   #unconfirmedBytes = 0;
   #ended = false;
 
@@ -56,8 +57,13 @@ export class BrokerSession {
 
   send(channel: string, frame: Frame): void {
     const held = this.#held.size > 0 ? this.#held.get(frame.from) : undefined;
-    if (!held) this.#outbox?.add(channel, frame);
-    else if (held.length < MOST_HELD_FRAMES) held.push(frame);
+    if (held) {
+      if (held.length < MOST_HELD_FRAMES) held.push(frame);
+    } else if (this.#queue?.isFull) {
+      this.#queue.add(channel, frame);
+    } else {
+      this.#outbox?.add(channel, frame);
+    }
   }
 
   add(receiver: Receiver): void {
@@ -84,6 +90,7 @@ export class BrokerSession {
 
   /** Waits a moment for the broker to take what was sent, and lets go of the connection. It never rejects. */
   async close(): Promise<void> {
+    this.#queue?.flush();
     const sent = this.#outbox && checkHealth(() => this.ping());
     this.#stop();
     await sent;
@@ -92,7 +99,19 @@ export class BrokerSession {
 
   #open(maxMessageBytes: number): void {
     if (this.#ended) return;
-    this.#outbox = new Outbox(this.#prefix, this.#settings, maxMessageBytes, (...message) => this.#publish(...message));
+    const outbox = new Outbox(this.#prefix, this.#settings, maxMessageBytes, (...message) => this.#publish(...message));
+    this.#outbox = outbox;
+    this.#queue = new SendQueue(this.#settings, {
+      pipeBytes: () => this.#unconfirmedBytes,
+      newWriter: () => outbox.newWriter(),
+      sendNow: (channel, frame) => outbox.add(channel, frame),
+      write: (bytes, address) => outbox.write(bytes, address),
+      pressure: (full, overloaded) => {
+        if (full) this.#confirm();
+        this.#host.pressure(full, overloaded);
+      },
+      drop: this.#lose,
+    });
     this.#deadline.clear();
     this.#nextPing.set(PING_EVERY_MS);
     this.#host.opened();
@@ -110,15 +129,7 @@ export class BrokerSession {
       return this.#lose(cause);
     }
     this.#unconfirmedBytes += bytes.length;
-    this.#checkQueue();
-  }
-
-  #checkQueue(): void {
-    const excess = overflow(this.#unconfirmedBytes, this.#settings);
-    if (excess) return this.#lose(excess);
-    const full = isFull(this.#unconfirmedBytes, this.#settings);
-    if (full) this.#confirm();
-    this.#host.full(full);
+    this.#queue?.check();
   }
 
   #confirm(): void {
@@ -130,7 +141,7 @@ export class BrokerSession {
       this.#deadline.clear();
       this.#nextPing.set(PING_EVERY_MS);
       this.#unconfirmedBytes -= bytes;
-      this.#checkQueue();
+      this.#queue?.check();
     }, this.#lose);
   }
 
@@ -155,6 +166,8 @@ export class BrokerSession {
   #stop(): void {
     this.#ended = true;
     this.#outbox = undefined;
+    this.#queue?.stop();
+    this.#queue = undefined;
     this.#nextPing.clear();
     this.#deadline.clear();
   }

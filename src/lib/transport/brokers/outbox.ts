@@ -1,4 +1,5 @@
 import {EVERYONE, type Frame, type Role, roleOf} from "../../protocol/frames.ts";
+import type {Address} from "../bytes/backlog.ts";
 import {FlushTimer} from "../bytes/flush-timer.ts";
 import {FrameWriter} from "../bytes/frame-writer.ts";
 import {HEADER_BYTES, splitMessages} from "../bytes/messages.ts";
@@ -33,7 +34,7 @@ export class Outbox {
     if (entry?.channel !== channel) {
       if (entry) this.flush();
       const destination = destinationOf(this.#prefix, channel, addresseeRole(frame), frame.to);
-      entry = {channel, destination, writer: new FrameWriter(this.#settings)};
+      entry = {channel, destination, writer: this.newWriter()};
     }
     entry.writer.add(channel, frame);
     this.#waiting.set(frame.to, entry);
@@ -45,14 +46,27 @@ export class Outbox {
   flush(): void {
     const entries = [...this.#waiting.values()];
     this.#waiting.clear();
-    for (const {destination, writer} of entries) {
-      for (const bytes of splitMessages(writer.take(), this.#maxMessageBytes)) this.#publish(destination, bytes);
-    }
+    for (const {destination, writer} of entries) this.#publishAll(destination, writer.take());
+  }
+
+  /** A writer that keeps to the broker's limit. */
+  newWriter(): FrameWriter {
+    return new FrameWriter(this.#settings);
+  }
+
+  /** Publishes frames that are encoded already, after those that are waiting here. */
+  write(messages: Uint8Array, address: Address): void {
+    this.flush();
+    this.#publishAll(destinationOf(this.#prefix, address.channel, addresseeRole(address), address.to), messages);
+  }
+
+  #publishAll(destination: Destination, messages: Uint8Array): void {
+    for (const bytes of splitMessages(messages, this.#maxMessageBytes)) this.#publish(destination, bytes);
   }
 }
 
 /** Frames that share a message may differ in their sender, so that is asked only of a frame that travels alone. */
-function addresseeRole({from, to}: Frame): Role {
+function addresseeRole({from, to}: Pick<Frame, "from" | "to">): Role {
   if (to !== EVERYONE) return roleOf(to);
   return roleOf(from) === "caller" ? "provider" : "caller";
 }

@@ -48,7 +48,7 @@ export class ConnectionLink extends ByteLink {
           this.setState({status: "up"});
         },
         frame: (channel, frame) => this.deliver(channel, frame),
-        full: (full) => this.setFull(full),
+        pressure: (full, overloaded) => this.setFull(full, overloaded),
         ended: (cause) => this.#onEnded(cause),
       });
     } catch (cause) {

@@ -6,10 +6,9 @@ import {FlushTimer} from "./flush-timer.ts";
 import {FrameReader} from "./frame-reader.ts";
 import {FrameWriter} from "./frame-writer.ts";
 import {type ByteSettings, FEWEST_VALUES} from "./options.ts";
-import {isFull, overflow} from "./queue.ts";
+import {SendQueue} from "./queue.ts";
 import type {Dial, Transport} from "./transport.ts";
 
-const POLL_MS = 5;
 const HANDSHAKE_MS = 10_000;
 const CLOSE_TIMEOUT_MS = 5000;
 /** Room for the frames that greet and that report a failure, however little a peer asks for. */
@@ -26,7 +25,7 @@ export type Side = "dialer" | "hub" | "equal";
 export interface ConnectionHost {
   opened(): void;
   frame(channel: unknown, frame: unknown): void;
-  full(full: boolean): void;
+  pressure(full: boolean, overloaded: boolean): void;
   ended(cause: unknown): void;
 }
 
@@ -39,7 +38,7 @@ export class Connection {
   readonly #reader: FrameReader;
   readonly #transport: Transport;
   readonly #deadline = new Timer(() => this.abort(new Error(`It did not answer within ${HANDSHAKE_MS}ms.`)));
-  readonly #poll = new Timer(() => this.#checkQueue(), true);
+  readonly #queue: SendQueue;
   readonly #flushTimer = new FlushTimer(() => this.#flush());
   #phase: "opening" | "open" | "ended" = "opening";
 
@@ -52,9 +51,20 @@ export class Connection {
       frame: (channel, frame) => this.#phase === "open" && host.frame(channel, frame),
       notice: (notice) => this.#onNotice(notice),
     });
+    this.#queue = new SendQueue(settings, {
+      pipeBytes: () => this.#transport.queuedBytes,
+      newWriter: () => new FrameWriter({...settings, ...this.#writer.limits}),
+      sendNow: (channel, frame) => this.#sendNow(channel, frame),
+      write: (bytes) => {
+        if (this.#writer.size > 0) this.#write();
+        this.#write(bytes);
+      },
+      pressure: (full, overloaded) => host.pressure(full, overloaded),
+      drop: (cause) => this.abort(cause),
+    });
     this.#transport = dial({
       data: (bytes) => this.#onData(bytes),
-      drain: () => this.#checkQueue(),
+      drain: () => this.#queue.check(),
       close: (cause) => this.abort(cause),
     });
     if (side !== "equal") this.#deadline.set(HANDSHAKE_MS);
@@ -67,13 +77,14 @@ export class Connection {
 
   send(channel: string, frame: Frame): void {
     if (this.#phase !== "open") return;
-    this.#writer.add(channel, frame);
-    this.#flushTimer.added(this.#writer.size);
+    if (this.#queue.isFull) this.#queue.add(channel, frame);
+    else this.#sendNow(channel, frame);
   }
 
   /** Sends what is waiting, tells the peer why, and ends. */
   close(cause: unknown): void {
     if (this.#phase === "ended") return;
+    this.#queue.flush();
     const code = cause instanceof RpcError ? cause.code : undefined;
     this.#writer.addNotice({close: messageOf(cause).slice(0, 500), code});
     this.#stop();
@@ -95,7 +106,12 @@ export class Connection {
   #stop(): void {
     this.#phase = "ended";
     this.#reader.stop();
-    this.#poll.clear();
+    this.#queue.stop();
+  }
+
+  #sendNow(channel: string, frame: Frame): void {
+    this.#writer.add(channel, frame);
+    this.#flushTimer.added(this.#writer.size);
   }
 
   #sayOpen(): void {
@@ -135,25 +151,14 @@ export class Connection {
   #flush(): void {
     if (this.#writer.size === 0 || this.#phase === "ended") return;
     this.#write();
-    this.#checkQueue();
+    this.#queue.check();
   }
 
-  #write(): void {
+  #write(bytes = this.#writer.take()): void {
     try {
-      this.#transport.write(this.#writer.take());
+      this.#transport.write(bytes);
     } catch (cause) {
       microtask(() => this.abort(cause));
     }
-  }
-
-  #checkQueue(): void {
-    if (this.#phase === "ended") return;
-    const {queuedBytes} = this.#transport;
-    const excess = overflow(queuedBytes, this.#settings);
-    if (excess) return this.abort(excess);
-    const full = isFull(queuedBytes, this.#settings);
-    if (!full) this.#poll.clear();
-    else if (!this.#poll.isSet) this.#poll.set(POLL_MS);
-    this.#host.full(full);
   }
 }

@@ -15,7 +15,7 @@ export interface ByteOptions {
   maxDepth?: number | undefined;
   /** How many objects and arrays a frame may hold: 1,000,000 by default, or half as many if it is not plain JSON. */
   maxValues?: number | undefined;
-  /** How much may wait for a peer that reads slowly, before it is dropped. The default is 64 MiB. */
+  /** How much may wait for a slow peer, before new calls wait and an Observable fails. The default is 64 MiB. */
   maxQueuedBytes?: number | undefined;
 }
 

@@ -160,7 +160,7 @@ test("a server that restarts under load leaves no call hanging and runs none twi
   t.deepEqual([...codes.add((await stream).code)], ["PEER_CLOSED"]);
 });
 
-test("a peer that stops reading is dropped at the limit, and others go on", async (t) => {
+test("a peer that stops reading is dropped, and others go on", async (t) => {
   const hub = httpHub({maxQueuedBytes: 2 ** 20});
   const block = "x".repeat(200_000);
   serve(t, sample, {ask: (input: unknown) => input, watch: () => interval(1).pipe(map(() => block))}, hub);

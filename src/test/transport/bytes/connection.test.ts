@@ -6,8 +6,8 @@ import {setTimeout as sleep} from "node:timers/promises";
 import {Packr} from "msgpackr";
 import {RpcError} from "pubsub-rpc";
 import {socketLink, streamLink} from "pubsub-rpc/socket";
-import {firstValueFrom, interval, lastValueFrom, map, NEVER, Observable, take, toArray} from "rxjs";
-import {collect, deferred, failure, serve} from "../../support/connect.ts";
+import {firstValueFrom, interval, lastValueFrom, map, NEVER, Observable, toArray} from "rxjs";
+import {collect, failure, serve} from "../../support/connect.ts";
 import {test, until} from "../../support/leaks.ts";
 import {message} from "../../support/messages.ts";
 import {sample} from "../../support/sample.ts";
@@ -63,27 +63,18 @@ test("text that the core decodes is held to the link's limits too", async (t) =>
 
 test("a peer that stops reading is dropped with a clear error, and others are served", async (t) => {
   const {hub, link} = await tcpHub(t, {maxQueuedBytes: 2 ** 20});
-  const stopped = deferred<any>();
-  const flood = interval(1).pipe(
-    map(() => new Uint8Array(2 ** 18)),
-    take(2000),
-  );
-  serve(
-    t,
-    sample,
-    {...echo, watch: (_, {signal}) => ((signal.onabort = () => stopped.resolve(signal.reason)), flood)},
-    hub,
-  );
+  serve(t, sample, {...echo, watch: () => interval(1).pipe(map(() => new Uint8Array(2 ** 18)))}, hub);
   const socket = connect(hub.address);
-  const stalled = closing(t, streamLink(socket, socket));
-  sample
-    .client(stalled)
-    .watch(1)
-    .subscribe({next: () => socket.pause(), error() {}});
-  const reason = await stopped.promise;
+  const stalled = sample.client(closing(t, streamLink(socket, socket)));
+  await stalled.ask(1);
+  const [peer] = hub.peers;
+  socket.pause();
+  for (const input of [1, 2, 3]) stalled.watch(input).subscribe({error() {}});
+  await until("the link is overloaded", () => peer!.overloaded === true);
+  t.is(await sample.client(link()).ask("fine"), "fine");
+  const reason = (await lastValueFrom(peer!.states)).cause as RpcError;
   t.is(reason.code, "LIMIT_EXCEEDED");
   t.regex(reason.message, /reads too slowly/);
-  t.is(await sample.client(link()).ask("fine"), "fine");
   socket.destroy();
 });
 
