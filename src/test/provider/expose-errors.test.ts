@@ -2,9 +2,10 @@ import {inspect} from "node:util";
 import type {ExecutionContext} from "ava";
 import {ActionType, createService, RpcError} from "pubsub-rpc";
 import {createEvents, EventType} from "pubsub-rpc/events";
+import {httpGateway} from "pubsub-rpc/http";
 import {firstValueFrom, throwError} from "rxjs";
 import {z} from "zod";
-import {SILENT} from "../gateway/setup.ts";
+import {JSON_TYPE, read, SILENT} from "../gateway/setup.ts";
 import {connect, failure, links, serve} from "../support/connect.ts";
 import {test} from "../support/leaks.ts";
 import {switchedLinks} from "../support/switched-link.ts";
@@ -101,6 +102,16 @@ test("a publisher hides its middleware's error from a subscriber", async (t) => 
   const subscriber = events.subscriber(link, {onError() {}});
   t.teardown(() => (subscriber.close(), publisher.close()));
   t.is(loggedUnder((await failure(firstValueFrom(subscriber.observe("posted")))).errorId), thrown);
+});
+
+test("a gateway's client gets the id, and not the status or message of an unlisted error", async (t) => {
+  const thrown = Object.assign(new Error("secret"), {status: 401});
+  const {api, loggedUnder} = failingWith(t, thrown);
+  const request = new Request("http://gateway.test/buy", {method: "POST", headers: JSON_TYPE, body: "1"});
+  const {status, body} = await read(await httpGateway(shop, api, {onError() {}}).fetch(request));
+  t.is(status, 500);
+  t.notRegex(JSON.stringify(body), /secret/);
+  t.is(loggedUnder(/Error id: (\w+)/.exec(body.error.message)![1]!), thrown);
 });
 
 test("a value of exposeErrors that is not known is refused", (t) => {

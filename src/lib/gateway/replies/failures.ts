@@ -69,7 +69,7 @@ export function shownFailure(error: unknown, site: Site, errors: Settings["error
 /** What stands in for any other error. No text of that error is in it, unless the gateway wrote the text. */
 export function maskedFailure(error: unknown, site: Site): Failure {
   if (error instanceof Unwritable) return {status: 500, code: "UNSERIALIZABLE", message: error.message};
-  if (!isOfCall(error, site)) return INTERNAL;
+  if (!isOfCall(error, site)) return internalFailure(error);
   const {code, sent} = error;
   const as = (status: number, message: string): Failure => ({status, code, message, ...(!sent && {sent})});
   switch (code) {
@@ -86,6 +86,13 @@ export function maskedFailure(error: unknown, site: Site): Failure {
     default:
       return INTERNAL;
   }
+}
+
+/** A provider with `exposeErrors: "listed"` has logged the real error under an id, which the client can then quote. */
+function internalFailure(error: unknown): Failure {
+  const id = error instanceof Error && "errorId" in error && error.errorId;
+  if (typeof id !== "string" || !/^[\da-f]{32}$/.test(id)) return INTERNAL;
+  return {...INTERNAL, message: `${INTERNAL.message} Error id: ${id}`};
 }
 
 function isOfCall(error: unknown, {channel, method}: Site): error is RpcError {
