@@ -2,12 +2,14 @@ import {availableParallelism, cpus} from "node:os";
 import {writeChart} from "./chart/headlines.js";
 import {codecSuite} from "./codecs/suite.js";
 import {footprintSuite} from "./footprint/suite.js";
+import {growthSuite} from "./growth/suite.js";
 import {readOptions} from "./harness/options.js";
 import {raceSuite} from "./races/suite.js";
+import {survivalSuite} from "./survival/suite.js";
 import {typeSuite} from "./types/suite.js";
 
 // A suite gives its sections. Each has the names that it is filtered by, and `run`, which resolves to Markdown.
-const suites = {races: raceSuite, footprint: footprintSuite, codecs: codecSuite, types: typeSuite};
+const suites = {races: raceSuite, footprint: footprintSuite, growth: growthSuite, survival: survivalSuite, codecs: codecSuite, types: typeSuite};
 
 const sections = Object.entries(suites).flatMap(([suite, own]) => own.map((section) => ({...section, suite})));
 const options = readOptions(sections);
