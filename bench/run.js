@@ -9,7 +9,14 @@ import {survivalSuite} from "./survival/suite.js";
 import {typeSuite} from "./types/suite.js";
 
 // A suite gives its sections. Each has the names that it is filtered by, and `run`, which resolves to Markdown.
-const suites = {races: raceSuite, footprint: footprintSuite, growth: growthSuite, survival: survivalSuite, codecs: codecSuite, types: typeSuite};
+const suites = {
+  races: raceSuite,
+  footprint: footprintSuite,
+  growth: growthSuite,
+  survival: survivalSuite,
+  codecs: codecSuite,
+  types: typeSuite,
+};
 
 const sections = Object.entries(suites).flatMap(([suite, own]) => own.map((section) => ({...section, suite})));
 const options = readOptions(sections);

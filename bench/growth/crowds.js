@@ -34,7 +34,8 @@ export const channels = {
   },
 
   async open({target}, size) {
-    const call = async (index) => expect(await serviceOn(`channel-${index}`).client(target, patient).echo(1), index + 1);
+    const call = async (index) =>
+      expect(await serviceOn(`channel-${index}`).client(target, patient).echo(1), index + 1);
     await Promise.all(range(size).map(call));
     return () => {};
   },
@@ -88,13 +89,15 @@ async function framedSessions(link) {
 
 const events = createEvents({
   channel: "crowd",
-  eventDefinition: Object.fromEntries(range(EVENT_NAMES).map((index) => [`e.${index}`, EventType({fromClients: true})])),
+  eventDefinition: Object.fromEntries(
+    range(EVENT_NAMES).map((index) => [`e.${index}`, EventType({fromClients: true})]),
+  ),
 });
 
 export const subscriptions = {
   serve(source, size, options) {
     const ended = countdown(size);
-    const countEnds = (call, next) => (call.signal.addEventListener("abort", ended.tick), next());
+    const countEnds = (_call, next) => next().finally(ended.tick);
     const publisher = events.publisher(source, {...options, middleware: [countEnds]});
     return {ended: ended.done, close: publisher.close, use: () => publisher.publish("e.7", 7)};
   },

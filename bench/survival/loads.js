@@ -18,11 +18,13 @@ function allow(outcomes, ...allowed) {
   if (outcomes.some((outcome) => !allowed.includes(outcome))) throw new Error(tally(outcomes).join(", "));
 }
 
-const hundredCalls = (size) => async ({link}) => {
-  const api = main.client(link, patient);
-  for (const bytes of await each(100, () => size(api))) expect(bytes, MEGABYTE);
-  return "All succeed";
-};
+const hundredCalls =
+  (size) =>
+  async ({link}) => {
+    const api = main.client(link, patient);
+    for (const bytes of await each(100, () => size(api))) expect(bytes, MEGABYTE);
+    return "All succeed";
+  };
 
 const crowdOf = (crowd, size) => ({
   crowd,
@@ -35,23 +37,25 @@ const crowdOf = (crowd, size) => ({
 });
 
 /** Sends one request whose input is this JSON text, past the checks that a link makes before it sends. */
-const rawInput = (json) => async ({ports}) => {
-  const message = (kind, text) => {
-    const bytes = Buffer.concat([Buffer.from([0, 0, 0, 0, kind]), Buffer.from(text)]);
-    bytes.writeUInt32BE(bytes.length - 5);
-    return bytes;
+const rawInput =
+  (json) =>
+  async ({ports}) => {
+    const message = (kind, text) => {
+      const bytes = Buffer.concat([Buffer.from([0, 0, 0, 0, kind]), Buffer.from(text)]);
+      bytes.writeUInt32BE(bytes.length - 5);
+      return bytes;
+    };
+    const socket = connect(ports.socket, HOST).on("error", () => {});
+    let answer = "";
+    socket.on("data", (bytes) => (answer += bytes.latin1Slice()));
+    socket.write(message(0xf4, '{"open":{}}'));
+    socket.write(message(0xf1, `[${0x70_73_72},0,"main",2,1,1,1,"upload",${json()}]`));
+    await Promise.race([new Promise((resolve) => socket.on("close", resolve)), sleep(20_000, 0, {ref: false})]);
+    socket.destroy();
+    const option = /raise \\*"(max\w+)/.exec(answer)?.[1];
+    if (!option) throw new Error("It was not refused by a limit.");
+    return `Refused by \`${option}\``;
   };
-  const socket = connect(ports.socket, HOST).on("error", () => {});
-  let answer = "";
-  socket.on("data", (bytes) => (answer += bytes.latin1Slice()));
-  socket.write(message(0xf4, '{"open":{}}'));
-  socket.write(message(0xf1, `[${0x70_73_72},0,"main",2,1,1,1,"upload",${json()}]`));
-  await Promise.race([new Promise((resolve) => socket.on("close", resolve)), sleep(20_000, 0, {ref: false})]);
-  socket.destroy();
-  const option = /raise \\*"(max\w+)/.exec(answer)?.[1];
-  if (!option) throw new Error("It was not refused by a limit.");
-  return `Refused by \`${option}\``;
-};
 
 export const loads = {
   "large-results": {run: hundredCalls(async (api) => (await api.download()).length)},

@@ -72,6 +72,8 @@ export class Catalogue {
   readonly markers: ReadonlyMap<string, EventMarker>;
   /** An action for each event, so that a payload is checked by the same code as a call's input. */
   readonly #actions: ReadonlyMap<string, Action>;
+  /** What `expand` has found, so that each of many subscribers need not go through all the names. */
+  readonly #expansions = new Map<string, readonly string[]>();
 
   constructor(channel: string, eventDefinition: object) {
     this.channel = channel;
@@ -87,7 +89,14 @@ export class Catalogue {
   }
 
   /** The events that a pattern matches. It throws if there is none, since that can only be a mistake. */
-  expand(pattern: string, fromClients = false): string[] {
+  expand(pattern: string, fromClients = false): readonly string[] {
+    const key = `${fromClients} ${pattern}`;
+    const names = this.#expansions.get(key) ?? this.#search(pattern, fromClients);
+    this.#expansions.set(key, names);
+    return names;
+  }
+
+  #search(pattern: string, fromClients: boolean): string[] {
     const names = [...this.markers].filter(
       ([name, marker]) => matches(pattern, name) && (marker.fromClients || !fromClients),
     );
