@@ -25,7 +25,7 @@ const apiDefinition = {echo: ActionType.Promise(), hold: ActionType.Promise(), w
 const serviceOn = (channel) => createService({channel, apiDefinition});
 const crowdService = serviceOn("crowd");
 
-export const channels = {
+const channels = {
   serve(source, size, options) {
     const registrations = range(size).map((index) =>
       serviceOn(`channel-${index}`).register({echo: (input) => input + index}, source, options),
@@ -41,7 +41,7 @@ export const channels = {
   },
 };
 
-export const sessions = {
+const sessions = {
   serve(source, size, options) {
     const ended = countdown(size);
     const watch = (input) => new Observable((reader) => (reader.next(input), ended.tick));
@@ -94,7 +94,7 @@ const events = createEvents({
   ),
 });
 
-export const subscriptions = {
+const subscriptions = {
   serve(source, size, options) {
     const ended = countdown(size);
     const countEnds = (_call, next) => next().finally(ended.tick);
@@ -113,7 +113,7 @@ export const subscriptions = {
   },
 };
 
-export const calls = {
+const calls = {
   serve(source, size, options) {
     const arrived = countdown(size);
     const answers = [];
@@ -132,3 +132,5 @@ export const calls = {
     };
   },
 };
+
+export const crowds = {channels, sessions, subscriptions, calls};

@@ -1,7 +1,7 @@
 import {setTimeout as sleep} from "node:timers/promises";
 import {liveMemory} from "../footprint/live-memory.js";
-import * as crowds from "./crowds.js";
-import * as wires from "./wires.js";
+import {crowds} from "./crowds.js";
+import {wires} from "./wires.js";
 
 /** A session on a bare emitter outlives its last call by about 0.6 s. */
 const SETTLE_MS = 800;

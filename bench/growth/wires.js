@@ -15,32 +15,34 @@ async function endsOf(source, target) {
   return {source, target, close: () => Promise.all([target.close(), source.close()])};
 }
 
-export function emitters() {
+function emitters() {
   const [requests, replies] = [new EventEmitter(), new EventEmitter()];
   const options = {onEventResolver: (payload) => ({payload, emitter: replies})};
   return {source: requests, options, target: {emitter: requests, listener: replies}, close() {}};
 }
 
-export function port() {
+function port() {
   const {port1, port2} = new MessageChannel();
   return endsOf(portLink(port1), portLink(port2));
 }
 
-export async function socket() {
+async function socket() {
   const hub = socketHub({host, port: 0});
   await hub.ready;
   return endsOf(hub, socketLink({host, port: hub.address.port}));
 }
 
-export function redis(brokerPort) {
+function redis(brokerPort) {
   const options = {prefix: `growth-${process.pid}-${opened++}`};
   const open = () => redisLink(new Redis({host, port: brokerPort, lazyConnect: true}), options);
   return endsOf(open(), open());
 }
 
-export async function nats(brokerPort) {
+async function nats(brokerPort) {
   const options = {prefix: `growth-${process.pid}-${opened++}`};
   const clients = await Promise.all([0, 1].map(() => connectNats({servers: `${host}:${brokerPort}`})));
   const ends = await endsOf(...clients.map((client) => natsLink(client, options)));
   return {...ends, close: () => ends.close().then(() => Promise.all(clients.map((client) => client.close())))};
 }
+
+export const wires = {emitters, port, socket, redis, nats};

@@ -3,10 +3,9 @@ import {once} from "node:events";
 import {connect} from "node:net";
 import {setTimeout as sleep} from "node:timers/promises";
 import {count, lastValueFrom} from "rxjs";
-import * as crowds from "../growth/crowds.js";
+import {crowds, expect} from "../growth/crowds.js";
 import {HOST, limited, main, MEGABYTE, textOf} from "./services.js";
 
-const {expect} = crowds;
 const patient = {timeoutMs: 60_000};
 const MAX_INPUT_BYTES = 200 * 2 ** 20;
 

@@ -6,7 +6,7 @@ import {finalize, interval, map, range} from "rxjs";
 import {httpGateway} from "../../dist/http.js";
 import {socketHub} from "../../dist/socket.js";
 import {linkPair} from "../../dist/testing.js";
-import * as crowds from "../growth/crowds.js";
+import {crowds} from "../growth/crowds.js";
 import {HOST, limited, main, MEGABYTE, textOf} from "./services.js";
 
 const SLOW_MS = 4000;
