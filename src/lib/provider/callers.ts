@@ -3,6 +3,7 @@ import type {Watched} from "../calls/heartbeat.ts";
 import type {Outlet} from "../calls/presence.ts";
 import {clock} from "../platform/clock.ts";
 import {mostKnown} from "../protocol/limits.ts";
+import type {Allowance} from "./allowance.ts";
 
 /** An open session on a bus greets every two seconds, and an idle one before its next call. */
 const FORGET_MS = 60_000;
@@ -13,8 +14,7 @@ const MOST_SKIPPED = 8;
 export class KnownCaller<Call extends Numbered> implements Watched {
   readonly id: number;
   readonly running = new CallTable<Call>();
-  /** Its running calls and notifications. */
-  load = 0;
+  readonly allowance: Allowance;
   outlet: Outlet | undefined;
   /** The abilities that both sides have. */
   abilities: readonly string[] = [];
@@ -27,8 +27,9 @@ export class KnownCaller<Call extends Numbered> implements Watched {
   /** It has answered the notice of a drain, so no request of its is still on the way. */
   knowsOfDrain = false;
 
-  constructor(id: number) {
+  constructor(id: number, allowance: Allowance) {
     this.id = id;
+    this.allowance = allowance;
   }
 
   get openCalls(): number {
@@ -40,11 +41,14 @@ export class KnownCaller<Call extends Numbered> implements Watched {
 export class Callers<Call extends Numbered> {
   readonly #all = new Map<number, KnownCaller<Call>>();
   readonly #shared: boolean;
+  readonly #newAllowance: () => Allowance;
+  #allowance: Allowance | undefined;
   #latest: KnownCaller<Call> | undefined;
   #lastEpoch = 0;
 
-  constructor(shared: boolean) {
+  constructor(shared: boolean, newAllowance: () => Allowance) {
     this.#shared = shared;
+    this.#newAllowance = newAllowance;
   }
 
   /** A caller that has greeted, and has not gone since. */
@@ -58,7 +62,7 @@ export class Callers<Call extends Numbered> {
   }
 
   greet(id: number, outlet: Outlet | undefined): KnownCaller<Call> {
-    const caller = this.#all.get(id) ?? new KnownCaller<Call>(id);
+    const caller = this.#all.get(id) ?? new KnownCaller<Call>(id, this.#allowanceOfNewCaller());
     caller.greetedAt = clock.now();
     caller.outlet = outlet;
     caller.epoch ||= ++this.#lastEpoch;
@@ -66,6 +70,11 @@ export class Callers<Call extends Numbered> {
     this.#forgetIdle(caller.greetedAt);
     this.#all.set(id, (this.#latest = caller));
     return caller;
+  }
+
+  /** On a direct link every session is the same peer, whatever ids it takes. */
+  #allowanceOfNewCaller(): Allowance {
+    return this.#shared ? this.#newAllowance() : (this.#allowance ??= this.#newAllowance());
   }
 
   // Done as callers greet, which needs no timer: nothing grows in between.

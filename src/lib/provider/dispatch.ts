@@ -2,13 +2,15 @@ import {endWith, type Outcome, outcomeSink, runMiddleware} from "../calls/middle
 import {CheckedSink, type Sink} from "../calls/sink.ts";
 import type {Action} from "../definition/actions.ts";
 import {RpcError, unknownMethod} from "../protocol/errors.ts";
-import type {RequestFrame} from "../protocol/frames.ts";
+import {isRecord, type RequestFrame} from "../protocol/frames.ts";
 import {deserialize} from "../values/serialization.ts";
 import {validate} from "../values/validate.ts";
 import type {CallContext, ProviderCall} from "./context.ts";
 import type {RegistrationState} from "./registration-state.ts";
 import type {RunningCall} from "./running-call.ts";
 import {followResult} from "./sources.ts";
+
+export type RequestInput = Pick<RequestFrame, "input" | "serialized">;
 
 /** A request on its way to its handler. */
 interface Job {
@@ -22,21 +24,27 @@ interface Job {
 /** Takes a request through middleware, the input's schema, the handler and the output's schema. It never throws. */
 export function dispatch(
   registration: RegistrationState,
-  request: RequestFrame,
+  request: RequestInput,
   call: RunningCall,
   context: CallContext,
 ): void {
   try {
     const job = findJob(registration, call, context);
-    if (request.serialized && typeof request.input === "string") context.peer?.vetText?.(request.input);
-    const input = request.serialized ? deserialize(request.input, registration.service.errors) : request.input;
-    if (request.serialized) context.peer?.vet?.(input);
+    const input = request.serialized ? readSerialized(request.input, registration, job) : request.input;
     const {middleware} = registration.options;
-    if (middleware?.length) void runInside(middleware, job, input);
+    if (middleware?.length) call.addWork(runInside(middleware, job, input));
     else run(job, input, call);
   } catch (error) {
     call.error(error);
   }
+}
+
+function readSerialized(text: unknown, {service}: RegistrationState, {call, context}: Job): unknown {
+  if (typeof text === "string") context.peer?.vetText?.(text);
+  const input = deserialize(text, service.errors);
+  context.peer?.vet?.(input);
+  call.caller.allowance.hold(call, input);
+  return input;
 }
 
 function findJob({service, actions, handlers}: RegistrationState, call: RunningCall, context: CallContext): Job {
@@ -91,6 +99,7 @@ function run(job: Job, input: unknown, sink: Sink): void {
   try {
     const checked = validate(action.checkInput, input, "input", {channel, method: action.name});
     if (checked instanceof Promise) {
+      job.call.addWork(checked);
       checked.then(
         (late) => invoke(job, late, output),
         (error: unknown) => sink.error(error),
@@ -104,7 +113,10 @@ function run(job: Job, input: unknown, sink: Sink): void {
 function invoke({handler, call, context}: Job, input: unknown, sink: Sink): void {
   if (call.ended) return;
   try {
-    followResult(handler.call(context, input, context), call, sink);
+    let result = handler.call(context, input, context);
+    // Made a real promise, since a query builder runs its query at each `then`.
+    if (isRecord(result) && typeof result.then === "function") call.addWork((result = Promise.resolve(result)));
+    followResult(result, call, sink);
   } catch (error) {
     sink.error(error);
   }

@@ -15,6 +15,8 @@ export interface RegisterOptions<
   heartbeatMs?: number | undefined;
   /** The most calls that one peer may have running: 100,000 by default, and 10,000 over a network. */
   maxCalls?: number | undefined;
+  /** The memory that the inputs of one peer's running calls may take: 200 MiB over a network, and otherwise no limit. */
+  maxInputBytes?: number | undefined;
   /** Whether errors take their stacks with them. By default they do, but not over a network or a broker. */
   stacks?: boolean | undefined;
   /**

@@ -3,19 +3,19 @@ import {type Outlet, Presence, type PresenceHost} from "../calls/presence.ts";
 import {WaitingLine} from "../calls/waiting-line.ts";
 import {consoleLogger, log} from "../platform/logger.ts";
 import {ABILITIES, sharedAbilities} from "../protocol/abilities.ts";
-import {peerClosed, RpcError, sendFailure} from "../protocol/errors.ts";
+import {peerClosed, sendFailure} from "../protocol/errors.ts";
 import {EVERYONE, type Frame, type HelloFrame, PROTOCOL_VERSION, type RequestFrame} from "../protocol/frames.ts";
 import type {Link, LinkState, Origin} from "../protocol/link.ts";
 import {type ErrorPolicy, serializeThrown} from "../values/serialization.ts";
+import {Allowance} from "./allowance.ts";
 import {Callers} from "./callers.ts";
 import {CallContext} from "./context.ts";
-import {dispatch} from "./dispatch.ts";
+import {dispatch, type RequestInput} from "./dispatch.ts";
 import {reportFailure} from "./failures.ts";
 import {HeldCalls} from "./held-calls.ts";
 import type {RegistrationState} from "./registration-state.ts";
 import {type Caller, RunningCall, type RunningCallHost} from "./running-call.ts";
 
-const MAX_CALLS = {local: 100_000, remote: 10_000};
 const CALLER_STOPPED = "The caller has stopped.";
 
 /** Serves one link. A hub's peers each get their own, so that none can reach another's calls, whatever ids it uses. */
@@ -25,7 +25,6 @@ export class Provider implements PresenceHost, RunningCallHost {
   readonly #link: Link;
   /** What handlers see as their peer. A bare emitter's link is not for users. */
   readonly #peer: Link | undefined;
-  readonly #maxCalls: number;
   readonly #callers: Callers<RunningCall>;
   readonly #heartbeat: Heartbeat<Caller>;
   readonly #presence: Presence;
@@ -38,8 +37,7 @@ export class Provider implements PresenceHost, RunningCallHost {
     this.#registration = registration;
     this.#link = link;
     this.#peer = bare ? undefined : link;
-    this.#maxCalls = options.maxCalls ?? (link.remote ? MAX_CALLS.remote : MAX_CALLS.local);
-    this.#callers = new Callers(link.shared);
+    this.#callers = new Callers(link.shared, () => new Allowance(options, link.remote));
     this.#held = new HeldCalls(link);
     this.#heartbeat = new Heartbeat(link, {
       peers: () => this.#callers.present(),
@@ -161,7 +159,7 @@ export class Provider implements PresenceHost, RunningCallHost {
   release(call: RunningCall): void {
     if (call.kind === "notification") this.#registration.notifications.delete(call);
     else call.caller.running.delete(call);
-    call.caller.load--;
+    call.caller.allowance.release(call);
     this.#registration.runningCount--;
     if (--this.#runningCount === 0) this.#heartbeat.rest();
     if (this.#registration.draining) this.#registration.onProgress();
@@ -192,24 +190,30 @@ export class Provider implements PresenceHost, RunningCallHost {
     // Stored before dispatching: a synchronous handler finishes, and removes this entry, inside dispatch().
     if (call.kind === "notification") this.#registration.notifications.add(call);
     else caller.running.add(call);
-    caller.load++;
     this.#runningCount++;
     this.#registration.runningCount++;
     this.#heartbeat.start();
 
-    // On a direct link every session is the same peer, whatever ids it takes.
-    if ((this.#link.shared ? caller.load : this.#runningCount) > this.#maxCalls) {
-      const message = `This caller has ${this.#maxCalls} calls running already. Wait for some to end, or raise "maxCalls" in register().`;
-      return call.error(new RpcError("LIMIT_EXCEEDED", message));
-    }
+    const {allowance} = caller;
     const context = new CallContext(call, request.meta, this.#peer, origin?.args);
-    if (this.#held.mustWait) this.#hold(request, call, context);
-    else dispatch(this.#registration, request, call, context);
+    try {
+      allowance.hold(call, request.input);
+      allowance.hold(call, request.meta);
+      if (!this.#held.mustWait && allowance.takePlace(call)) dispatch(this.#registration, request, call, context);
+      else this.#startLater({input: request.input, serialized: request.serialized === true}, call, context);
+    } catch (error) {
+      call.error(error);
+    }
   }
 
-  /** A method of its own, so that a call that does not wait pays for no closure. */
-  #hold(request: RequestFrame, call: RunningCall, context: CallContext): void {
-    this.#held.add(call, () => dispatch(this.#registration, request, call, context));
+  /** Waits for a place, and then for room on the link. It keeps no frame, to which a peer could have added anything. */
+  #startLater(request: RequestInput, call: RunningCall, context: CallContext): void {
+    const {allowance} = call.caller;
+    allowance.hold(call, [call.name, call.kind]);
+    const run = (): void => dispatch(this.#registration, request, call, context);
+    const start = (): void => (this.#held.mustWait ? this.#held.add(call, run) : run());
+    if (allowance.takePlace(call)) start();
+    else allowance.awaitPlace(call, start);
   }
 
   #sendError(to: number, uid: number, problem: string, thrown: unknown, outlet: Outlet | undefined): void {

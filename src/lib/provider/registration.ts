@@ -35,6 +35,7 @@ export function register(
 ): Registration {
   duration("heartbeatMs", options.heartbeatMs ?? 0);
   count("maxCalls", options.maxCalls ?? Infinity);
+  count("maxInputBytes", options.maxInputBytes ?? Infinity);
 
   // A misspelt value must not leave errors exposed.
   if (![undefined, "all", "listed"].includes(options.exposeErrors))

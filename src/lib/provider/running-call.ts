@@ -29,6 +29,8 @@ export class RunningCall implements Sink {
   readonly name: string;
   readonly kind: CallKind;
   readonly outlet: Outlet | undefined;
+  hasPlace = false;
+  inputBytes = 0;
   ended = false;
   readonly #host: RunningCallHost;
   readonly #from: number;
@@ -41,6 +43,7 @@ export class RunningCall implements Sink {
   #interruption: Interruption | undefined = undefined;
   #controller: AbortController | undefined = undefined;
   #teardowns: (() => unknown)[] | undefined = undefined;
+  #work: Promise<unknown>[] | undefined = undefined;
 
   constructor(host: RunningCallHost, caller: Caller, request: RequestFrame, outlet: Outlet | undefined) {
     this.caller = caller;
@@ -59,6 +62,16 @@ export class RunningCall implements Sink {
     this.#controller ??= new AbortController();
     if (this.#interruption) this.#controller.abort(this.#interruption.reason);
     return this.#controller.signal;
+  }
+
+  get unfinishedWork(): readonly Promise<unknown>[] | undefined {
+    return this.#interruption && this.#work;
+  }
+
+  /** Notes a promise of the user's code. If the call is cut short, it still counts against its peer until that settles. */
+  addWork(work: Promise<unknown>): void {
+    if (this.#work) this.#work.push(work);
+    else this.#work = [work];
   }
 
   /** How the call ended, where that was before its handler had finished. */
@@ -159,7 +172,7 @@ export class RunningCall implements Sink {
     const report = (error: unknown): void => this.#host.report(`Stopping the source of "${this.name}" failed.`, error);
     try {
       const stopping = teardown();
-      if (stopping instanceof Promise) stopping.catch(report);
+      if (stopping instanceof Promise) this.addWork(stopping.catch(report));
     } catch (error) {
       report(error);
     }

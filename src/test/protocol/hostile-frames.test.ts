@@ -1,5 +1,6 @@
 import {type Frame, RpcError} from "pubsub-rpc";
 import {NEVER} from "rxjs";
+import {Allowance} from "../../lib/provider/allowance.ts";
 import {Callers} from "../../lib/provider/callers.ts";
 import {deserialize} from "../../lib/values/serialization.ts";
 import {bus, failure, links, serve} from "../support/connect.ts";
@@ -40,7 +41,7 @@ test("fields are copied into one error, however many errors name them, and only 
 });
 
 test("a greeting costs the same however many callers are busy", (t) => {
-  const callers = new Callers(false);
+  const callers = new Callers(false, () => new Allowance({}, false));
   let looks = 0;
   for (let id = 1; id <= 2000; id++) {
     const caller = callers.greet(id, undefined);

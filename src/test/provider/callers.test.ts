@@ -2,13 +2,14 @@ import type {ExecutionContext} from "ava";
 import type {Context} from "pubsub-rpc";
 import {Observable} from "rxjs";
 import {EVERYONE, PROTOCOL_VERSION} from "../../lib/protocol/frames.ts";
+import {Allowance} from "../../lib/provider/allowance.ts";
 import {Callers} from "../../lib/provider/callers.ts";
 import {bus, deferred, type HandlersOf, never, serve} from "../support/connect.ts";
 import {test} from "../support/leaks.ts";
 import {sample} from "../support/sample.ts";
 
 test("a provider remembers a bounded number of idle callers, and every busy one", (t) => {
-  const callers = new Callers(false);
+  const callers = new Callers(false, () => new Allowance({}, false));
   callers.greet(1, undefined).running.add({uid: 1} as never);
   for (let id = 2; id <= 1000; id++) callers.greet(id, undefined);
   t.is(callers.present().length, 64);
@@ -19,7 +20,7 @@ test("a provider remembers a bounded number of idle callers, and every busy one"
 });
 
 test("an idle caller on a bus is forgotten after a minute", (t) => {
-  const callers = new Callers(true);
+  const callers = new Callers(true, () => new Allowance({}, false));
   callers.greet(1, undefined).greetedAt -= 61_000;
   callers.greet(2, undefined).greetedAt -= 59_000;
   callers.greet(3, undefined);
