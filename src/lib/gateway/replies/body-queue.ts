@@ -18,6 +18,8 @@ export interface BodyEvents {
 /** The text of an answer on its way to one reader. It waits as bytes, which are outside the JavaScript heap. */
 export class BodyQueue implements Unread {
   readonly body: ReadableStream<Uint8Array>;
+  /** What its source holds besides, for as long as anything waits here. */
+  upstreamBytes = 0;
   readonly #backlog: Backlog;
   readonly #events: BodyEvents;
   #controller: ReadableStreamDefaultController<Uint8Array> | undefined;
@@ -121,6 +123,7 @@ export class BodyQueue implements Unread {
   }
 
   #count(): void {
-    this.#backlog.hold(this, this.#chunkBytes + this.#text.length);
+    const bytes = this.#chunkBytes + this.#text.length;
+    this.#backlog.hold(this, bytes > 0 ? bytes + this.upstreamBytes : 0);
   }
 }

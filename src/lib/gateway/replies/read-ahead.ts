@@ -33,6 +33,8 @@ export async function readAhead(
   try {
     for (let size: number | undefined; (size = await forward()) !== undefined;) {
       largest = Math.max(largest, size);
+      // The item in the window is out of sight, so it is taken to be as large as the one before.
+      queue.upstreamBytes = size;
       if (asked.length > 0) continue;
       await queue.room();
       // It grows by steps, since a small first item says little about the rest.
