@@ -57,7 +57,6 @@ test("path and query values are cast to the input's types", async (t) => {
 test("a value that cannot be cast exactly is refused by its name", async (t) => {
   const {json} = gatewayFor(t, people, handlers, {routes});
   const queries = [
-    "limit=",
     "limit=0x10",
     "limit=1&limit=2",
     "ratio=9007199254740993",

@@ -1,15 +1,13 @@
 import {RpcError} from "../../index.ts";
-import {toUtf8} from "../../platform/text.ts";
-import {messageOf} from "../../protocol/errors.ts";
-import {isRecord} from "../../protocol/frames.ts";
 import type {Limits} from "../../protocol/limits.ts";
 import {readBody} from "../../transport/web/body.ts";
-import {parseJson} from "../../values/json.ts";
+import {wasParsedBefore} from "../../transport/web/node-request.ts";
 import {readMediaType} from "../media-type.ts";
 import {Refusal} from "../replies/failures.ts";
 import {fromRichJson} from "../rich-json.ts";
 import {asksForRich} from "../wire.ts";
 import {decodeBody} from "./charset.ts";
+import {readJson} from "./json.ts";
 
 /** A request's body. An empty one has the value `undefined`. */
 export interface RequestBody {
@@ -21,18 +19,20 @@ export interface RequestBody {
 const EMPTY: RequestBody = {value: undefined, isRich: false};
 
 export async function readRequestBody(request: Request, limits: Limits): Promise<RequestBody> {
-  if (request.method === "GET" || request.method === "HEAD") return EMPTY;
+  if (request.method === "GET" || request.method === "HEAD") return refuseBodyOfGet(request);
   const {essence, charset, isJson} = readMediaType(request.headers.get("content-type"));
   const isRich = asksForRich(request);
-  // Also when the body is empty: a form, which any site can submit, cannot leave out its type or claim JSON.
-  if (essence && !isJson) throw notJson(`is of the type ${JSON.stringify(essence)}`);
+  if (essence && !isJson) return requireEmpty(request, essence);
   const bytes = await readBytes(request, limits.maxFrameBytes);
   if (bytes.length === 0) return EMPTY;
   if (!isJson) throw notJson("has no type");
   try {
     const text = decodeBody(bytes, charset);
     if (text.trim() === "") return EMPTY;
-    return {value: isRich ? readRich(text, limits) : readJson(text, "The body", limits), isRich};
+    return {
+      value: isRich ? readRich(text, limits) : readJson(text, "The body", limits, wasParsedBefore(request)),
+      isRich,
+    };
   } catch (error) {
     // Only now, since a body parser may have inflated the body and left the header.
     const coding = request.headers.get("content-encoding") ?? "identity";
@@ -41,26 +41,29 @@ export async function readRequestBody(request: Request, limits: Limits): Promise
   }
 }
 
-/** Parses untrusted JSON. `subject` names it in a refusal. */
-export function readJson(text: string, subject: string, limits: Limits): unknown {
-  let value: unknown;
-  try {
-    value = parseJson(toUtf8(text), limits, 0);
-  } catch (error) {
-    if (error instanceof RpcError) throw new Refusal(413, `${subject} nests more than ${limits.maxDepth} levels deep.`);
-    const hint = /^\s*('|\{\s*[\w'])/.test(text) ? " Names and text need double quotes, which a shell may remove." : "";
-    throw new Refusal(400, `${subject} is not valid JSON: ${messageOf(error)}.${hint}`);
-  }
-  checkParts(value, subject);
-  return value;
+/** A `Request` cannot hold such a body, so only its headers show it. `{}` and the like lose nothing. */
+function refuseBodyOfGet({method, headers}: Request): RequestBody {
+  const isStreamed = headers.has("transfer-encoding") && headers.has("content-type");
+  if (!isStreamed && Number(headers.get("content-length")) <= "{}".length) return EMPTY;
+  throw new Refusal(400, `The body of a ${method} request cannot be read. Put the input in the query, or use POST.`);
 }
 
-/** The key is harmless here, but not in a handler that merges its input into another object. */
-function checkParts(value: unknown, subject: string): void {
-  if (value === Infinity || value === -Infinity) throw new Refusal(400, `${subject} has a number that is too large.`);
-  if (!isRecord(value)) return;
-  if (Object.hasOwn(value, "__proto__")) throw new Refusal(400, `${subject} has the key "__proto__". Rename it.`);
-  for (const part of Object.values(value)) checkParts(part, subject);
+/** Clients such as axios give a form's type to a request with no body. So does a form, which any site can submit. */
+async function requireEmpty(request: Request, type: string): Promise<RequestBody> {
+  const refusal = notJson(`is of the type ${JSON.stringify(type)}`);
+  if (isFromOtherOrigin(request)) throw refusal;
+  await readBody(request, 0).catch((error: unknown) => {
+    throw isOverLimit(error) ? refusal : error;
+  });
+  return EMPTY;
+}
+
+function isFromOtherOrigin({headers, url}: Request): boolean {
+  const site = headers.get("sec-fetch-site");
+  if (site !== null) return site !== "same-origin" && site !== "none";
+  const origin = headers.get("origin");
+  const host = headers.get("host")?.toLowerCase() ?? new URL(url).host;
+  return origin !== null && !(URL.canParse(origin) && new URL(origin).host === host);
 }
 
 function readRich(text: string, limits: Limits): unknown {

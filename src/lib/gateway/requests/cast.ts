@@ -1,80 +1,68 @@
-// Casting never refuses a value: what does not fit stays as it came, and the action's schema says what is wrong.
+// What does not fit stays as it came, and the action's schema says what is wrong. Casting refuses only what would be lost.
 import {isRecord} from "../../protocol/frames.ts";
-import type {Limits} from "../../protocol/limits.ts";
 import {type Shape, typesOf} from "../openapi/shape.ts";
-import {readJson} from "./body.ts";
+import {DATE_ADVICE, readDate} from "./dates.ts";
+import {LongInteger} from "./numbers.ts";
+import type {Place} from "./place.ts";
 
-const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
 const BIGINT = /^-?\d{1,1000}$/;
-/** A time needs its zone, or it would be read in the server's. */
-const ISO_DATE = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/;
-
-const BOOLEANS = new Map([
-  ["true", true],
-  ["1", true],
-  ["false", false],
-  ["0", false],
-]);
-
-/** Casts the texts that a path or a query gives for one name. A list is given by repeating the name. */
-export function castTexts(texts: readonly string[], shape: Shape, limits: Limits): unknown {
-  const [only] = texts;
-  if (only !== undefined && texts.length === 1 && !shape.has("array")) return castText(only, shape, limits);
-  const items = texts.map((text, index) => castText(text, shape.item(index), limits));
-  return shape.standsFor("Set") ? new Set(items) : items;
-}
-
-function castText(text: string, shape: Shape, limits: Limits): unknown {
-  if (takesAsText(text, shape)) return text;
-  if ((shape.has("number") || shape.has("integer")) && isExactNumber(text)) return Number(text);
-  if (shape.has("boolean") && BOOLEANS.has(text.toLowerCase())) return BOOLEANS.get(text.toLowerCase());
-  if (shape.has("null") && text === "null") return null;
-  const isJson = (shape.has("object") && text.startsWith("{")) || (shape.has("array") && text.startsWith("["));
-  return castJson(isJson ? readJson(text, "A value in the URL", limits) : text, shape);
-}
 
 /** Gives parsed JSON the dates, bigints, sets and maps that its schema asks for. */
-export function castJson(value: unknown, shape: Shape): unknown {
-  if (shape.alternatives.length === 0) return value;
-  if (typeof value === "string") return takesAsText(value, shape) ? value : castString(value, shape);
-  if (typeof value === "number") {
-    const wantsBigint = shape.standsFor("bigint") && !shape.has("number") && !shape.has("integer");
-    return wantsBigint && Number.isSafeInteger(value) ? BigInt(value) : value;
+export function castJson(value: unknown, place: Place): unknown {
+  const {shape} = place;
+  if (typeof value === "string") return takesAsText(value, shape) ? value : castString(value, place);
+  if (typeof value === "number") return Number.isSafeInteger(value) && wantsBigint(shape) ? BigInt(value) : value;
+  if (value instanceof LongInteger) return castLongInteger(value, place);
+  if (Array.isArray(value)) {
+    const items = value.map((item, index) => castJson(item, place.item(index)));
+    return collect(items, place);
   }
-  if (Array.isArray(value)) return castList(value, shape);
   if (!isRecord(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([name, field]) => [name, castJson(field, shape.field(name))]));
+  return Object.fromEntries(Object.entries(value).map(([name, field]) => [name, castJson(field, place.field(name))]));
 }
 
-function castString(text: string, shape: Shape): unknown {
-  if (shape.standsFor("bigint") && BIGINT.test(text)) return BigInt(text);
-  return shape.standsFor("Date") && isRealDate(text) ? new Date(text) : text;
+/** Makes the array, set or map that the schema asks for, of items that have been cast. */
+export function collect(items: readonly unknown[], place: Place): unknown {
+  if (place.shape.standsFor("Set")) return new Set(items);
+  if (!place.shape.standsFor("Map") || !items.every(isPair)) return items;
+  const map = new Map(items);
+  if (map.size < items.length) throw place.refusal("The map has a key twice. Give it once.");
+  return map;
 }
 
-function castList(items: readonly unknown[], shape: Shape): unknown {
-  if (shape.standsFor("Set")) return new Set(items);
-  if (shape.standsFor("Map") && items.every(isPair)) return new Map(items);
-  return items.map((item, index) => castJson(item, shape.item(index)));
-}
-
-function isPair(item: unknown): item is [unknown, unknown] {
-  return Array.isArray(item) && item.length === 2;
-}
-
-function takesAsText(text: string, shape: Shape): boolean {
+export function takesAsText(text: string, shape: Shape): boolean {
   return shape.alternatives.some((schema) => {
     const choices = "const" in schema ? [schema.const] : schema.enum;
     return choices ? choices.includes(text) : typesOf(schema).includes("string") && !schema["x-native"];
   });
 }
 
-/** A long id must not be rounded to its neighbour. */
-function isExactNumber(text: string): boolean {
-  return NUMBER.test(text) && (/[.e]/i.test(text) ? Number.isFinite(Number(text)) : Number.isSafeInteger(Number(text)));
+export function takesNumber(shape: Shape): boolean {
+  return shape.has("number") || shape.has("integer");
 }
 
-/** `Date` would take 31 February for a day in March. */
-function isRealDate(text: string): boolean {
-  const day = ISO_DATE.exec(text)?.[1];
-  return day !== undefined && !Number.isNaN(Date.parse(text)) && new Date(day).toISOString().startsWith(day);
+function castString(text: string, place: Place): unknown {
+  if (place.shape.standsFor("bigint") && BIGINT.test(text)) return BigInt(text);
+  if (!place.shape.standsFor("Date")) return text;
+  const date = readDate(text);
+  if (!date) place.advise(DATE_ADVICE);
+  return date ?? text;
+}
+
+function castLongInteger({digits, isRounded, fitsNumber}: LongInteger, place: Place): bigint | number {
+  const takesBigint = place.shape.standsFor("bigint");
+  if (takesBigint && !isRounded) return BigInt(digits);
+  if (fitsNumber && !wantsBigint(place.shape)) return Number(digits);
+  const fault = isRounded
+    ? "The server's body parser may have rounded this integer."
+    : `The integer ${digits} would lose digits as a number.`;
+  throw place.refusal(`${fault} Send it as text, to a field that takes text or a bigint.`);
+}
+
+function wantsBigint(shape: Shape): boolean {
+  return shape.standsFor("bigint") && !takesNumber(shape);
+}
+
+function isPair(item: unknown): item is [unknown, unknown] {
+  return Array.isArray(item) && item.length === 2;
 }
