@@ -174,3 +174,13 @@ test("the members of valibot's sets are cast, and a set may hold its own kind", 
   const tree = {id: 1, children: [{id: 2, children: []}]};
   t.deepEqual((await json("POST /tree", tree)).body, tree);
 });
+
+test("a body with too many objects is refused, plain or rich", async (t) => {
+  const {inputOf} = searchGateway(t, {maxBodyBytes: 4 * 2 ** 20});
+  const body = `[${"{},".repeat(1_000_000)}{}]`;
+  for (const headers of [{}, {"pubsub-rpc-codec": "rich"}]) {
+    const {status, message} = await inputOf("POST /untyped", body, headers);
+    t.is(status, 413);
+    t.regex(message, /objects and arrays/);
+  }
+});

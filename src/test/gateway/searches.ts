@@ -15,6 +15,7 @@ const criteria = z
     ids: z.array(z.int()),
     point: z.tuple([z.number(), z.number()]),
     filter: z.object({role: z.string(), age: z.int(), teams: z.array(z.int())}).partial(),
+    owner: z.object({role: z.string(), age: z.int()}),
     items: z.array(z.object({id: z.int(), at: z.date().optional()})),
     stock: z.record(z.string(), z.int()),
     levels: z.set(z.int()),

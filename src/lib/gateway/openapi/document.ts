@@ -110,7 +110,17 @@ function queryParameters(route: Route): object[] {
 
 function parameter(name: string, place: "path" | "query", required: boolean, shape: Shape): object {
   const schema = unionOf(shape.alternatives) ?? TEXT;
-  return {name, in: place, required, ...(shape.has("object") ? {content: asJson(schema)} : {schema})};
+  const common = {name, in: place, required};
+  if (!shape.has("object")) return {...common, schema};
+  // OpenAPI defines `filter[role]=admin` for one level only. Anything deeper is JSON, which generators type as text.
+  const isBracketed = place === "query" && isFlat(shape);
+  return isBracketed ? {...common, style: "deepObject", explode: true, schema} : {...common, content: asJson(schema)};
+}
+
+function isFlat(shape: Shape): boolean {
+  // A record has no names, and any name stands for its values.
+  const fields = (shape.fieldNames.length > 0 ? shape.fieldNames : [""]).map((name) => shape.field(name));
+  return fields.every((field) => field.isSingle && !field.has("array"));
 }
 
 function requestBody(route: Route): object | undefined {

@@ -72,7 +72,10 @@ function readRich(text: string, limits: Limits): unknown {
   } catch (error) {
     if (!isOverLimit(error))
       throw new Refusal(400, `The body is not in the rich codec. For plain JSON, leave out "pubsub-rpc-codec".`);
-    throw new Refusal(413, `The body stands for more than ${limits.maxFrameBytes} bytes or ${limits.maxDepth} levels.`);
+    throw new Refusal(
+      413,
+      `The body stands for more than ${limits.maxFrameBytes} bytes or ${limits.maxDepth} levels, or has too many objects and arrays.`,
+    );
   }
 }
 

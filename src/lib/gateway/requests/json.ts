@@ -2,7 +2,7 @@ import {RpcError} from "../../index.ts";
 import {toUtf8} from "../../platform/text.ts";
 import {messageOf} from "../../protocol/errors.ts";
 import {isRecord} from "../../protocol/frames.ts";
-import type {Limits} from "../../protocol/limits.ts";
+import {type Limits, MAX_VALUES, tooDeep} from "../../protocol/limits.ts";
 import {parseJson} from "../../values/json.ts";
 import {Refusal} from "../replies/failures.ts";
 import {longInteger} from "./numbers.ts";
@@ -57,10 +57,16 @@ function parse(text: string, subject: string, limits: Limits): unknown {
   try {
     return parseJson(toUtf8(text), limits, 0);
   } catch (error) {
-    if (error instanceof RpcError) throw new Refusal(413, `${subject} nests more than ${limits.maxDepth} levels deep.`);
+    if (error instanceof RpcError) throw new Refusal(413, `${subject} ${excessOf(error, limits)}.`);
     const hint = /^\s*('|\{\s*[\w'])/.test(text) ? " Names and text need double quotes, which a shell may remove." : "";
     throw new Refusal(400, `${subject} is not valid JSON: ${messageOf(error)}.${hint}`);
   }
+}
+
+/** The limit's own message advises on the options of links, which a gateway's client does not have. */
+function excessOf({message}: RpcError, limits: Limits): string {
+  if (message === tooDeep(limits).message) return `nests more than ${limits.maxDepth} levels deep`;
+  return `has more than ${limits.maxValues ?? MAX_VALUES} objects and arrays. Send it in parts`;
 }
 
 function enterKey(level: Level, key: string, subject: string): void {
