@@ -1,4 +1,5 @@
 import type {Meta} from "../index.ts";
+import {wasParsedBefore} from "../transport/web/node-request.ts";
 import {validate} from "../values/validate.ts";
 import {EventStream, streamResponse} from "./replies/event-stream.ts";
 import {emptyResponse, type Reply} from "./replies/reply.ts";
@@ -26,7 +27,7 @@ export async function callRoute(
   const running = calls.begin(request);
   let stream: EventStream | undefined;
   try {
-    const input = await readInput(running.request, route, values, settings);
+    const input = await readInput(running.request, route, values, settings, wasParsedBefore(request));
     if (isStream) {
       stream = new EventStream(reply, action, (options) => call(input, {...options, meta}), running.end);
       return await stream.response;

@@ -1,7 +1,6 @@
 import {RpcError} from "../../index.ts";
 import type {Limits} from "../../protocol/limits.ts";
 import {readBody} from "../../transport/web/body.ts";
-import {wasParsedBefore} from "../../transport/web/node-request.ts";
 import {readMediaType} from "../media-type.ts";
 import {Refusal} from "../replies/failures.ts";
 import {fromRichJson} from "../rich-json.ts";
@@ -18,7 +17,8 @@ export interface RequestBody {
 
 const EMPTY: RequestBody = {value: undefined, isRich: false};
 
-export async function readRequestBody(request: Request, limits: Limits): Promise<RequestBody> {
+/** With `wasParsed`, a body parser has read it first, and may have rounded its numbers. */
+export async function readRequestBody(request: Request, limits: Limits, wasParsed: boolean): Promise<RequestBody> {
   if (request.method === "GET" || request.method === "HEAD") return refuseBodyOfGet(request);
   const {essence, charset, isJson} = readMediaType(request.headers.get("content-type"));
   const isRich = asksForRich(request);
@@ -29,10 +29,7 @@ export async function readRequestBody(request: Request, limits: Limits): Promise
   try {
     const text = decodeBody(bytes, charset);
     if (text.trim() === "") return EMPTY;
-    return {
-      value: isRich ? readRich(text, limits) : readJson(text, "The body", limits, wasParsedBefore(request)),
-      isRich,
-    };
+    return {value: isRich ? readRich(text, limits) : readJson(text, "The body", limits, wasParsed), isRich};
   } catch (error) {
     // Only now, since a body parser may have inflated the body and left the header.
     const coding = request.headers.get("content-encoding") ?? "identity";

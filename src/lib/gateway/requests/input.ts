@@ -22,10 +22,11 @@ export async function readInput(
   route: Route,
   values: PathValues,
   settings: Settings,
+  wasParsed: boolean,
 ): Promise<unknown> {
   const {operation} = route;
   const limits = settings.inputLimits;
-  const {value, isRich} = await readRequestBody(request, limits);
+  const {value, isRich} = await readRequestBody(request, limits, wasParsed);
   const named = [
     ...Object.entries(values).map(([name, text]) => [name, UrlValue.of(text)] as const),
     ...readQueryFields(new URL(request.url), route, isRich || value !== undefined, settings),
