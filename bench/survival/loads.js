@@ -2,7 +2,7 @@
 import {once} from "node:events";
 import {connect} from "node:net";
 import {setTimeout as sleep} from "node:timers/promises";
-import {count, lastValueFrom} from "rxjs";
+import {lastValueFrom, tap} from "rxjs";
 import {crowds, expect} from "../growth/crowds.js";
 import {HOST, limited, main, MEGABYTE, textOf} from "./services.js";
 
@@ -69,7 +69,9 @@ export const loads = {
 
   "fast-observable": {
     async run({link}) {
-      const outcome = await outcomeOf(lastValueFrom(main.client(link, patient).burst(400).pipe(count())));
+      // On loopback a reader that does nothing keeps up with any source, so this one blocks for a while at each value.
+      const block = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+      const outcome = await outcomeOf(lastValueFrom(main.client(link, patient).burst(400).pipe(tap(block))));
       expect(outcome, "LIMIT_EXCEEDED");
       return "The stream fails with `LIMIT_EXCEEDED`";
     },
