@@ -13,7 +13,7 @@ const SLOW_MS = 4000;
 const FEED_BYTES = 65_536;
 const SAMPLE_MS = 20;
 
-const freshStats = () => ({heap: 0, rss: 0, running: 0, mostRunning: 0, feedsEnded: 0, fedBytes: 0});
+const freshStats = () => ({heap: 0, rss: 0, busyMs: 0, running: 0, mostRunning: 0, feedsEnded: 0, fedBytes: 0});
 let stats = freshStats();
 
 async function runSlowly(input) {
@@ -40,7 +40,12 @@ const handlers = {
     ),
 };
 
+let sampledCpu = process.cpuUsage();
+
 function sample() {
+  const {user, system} = process.cpuUsage(sampledCpu);
+  sampledCpu = process.cpuUsage();
+  stats.busyMs = Math.max(stats.busyMs, (user + system) / 1000);
   const {heapUsed, rss} = process.memoryUsage();
   Object.assign(stats, {heap: Math.max(stats.heap, heapUsed), rss: Math.max(stats.rss, rss)});
 }

@@ -56,8 +56,11 @@ async function endure(server, {run, crowd, size}, options) {
     // The connection that brought the load has to be of use afterwards.
     await main.client(link).add({a: 1, b: 2});
     const {calls, longestMs, failure} = await bystander.measure();
-    if (failure) throw new Error(`The second client's call failed: ${failure}`);
-    const {heap, rss} = await ask("stats");
+    const {heap, rss, busyMs} = await ask("stats");
+    if (failure) {
+      const stall = `The server's longest stall took ${whole(busyMs)} ms of CPU time.`;
+      throw new Error(`The second client's call failed: ${failure}. ${stall}`);
+    }
     const memory = [heap, rss].map((bytes) => `${whole(bytes / MEGABYTE)} MB`);
     return [result, ...memory, whole(calls), `${whole(longestMs)} ms`];
   } catch (error) {
