@@ -2,8 +2,7 @@ import {randomToken} from "../../platform/random.ts";
 import {messageOf, RpcError} from "../../protocol/errors.ts";
 import {duration} from "../../protocol/limits.ts";
 import type {Hub, Peer} from "../../protocol/link.ts";
-import {ConnectionHub} from "../../transport/bytes/connection-hub.ts";
-import type {ByteOptions} from "../../transport/bytes/options.ts";
+import {type ByteHubOptions, ConnectionHub} from "../../transport/bytes/connection-hub.ts";
 import {Admission, type AdmissionOptions} from "../../transport/web/admission.ts";
 import {mediaType, readBody} from "../../transport/web/body.ts";
 import {withCors} from "../../transport/web/cors.ts";
@@ -21,7 +20,7 @@ const STREAM_HEADERS = {
 const USE_A_LINK = "This is a pubsub-rpc hub. Connect to it with httpLink().";
 
 /** The options of `httpHub`. */
-export interface HttpHubOptions<Identity = undefined> extends ByteOptions, AdmissionOptions<Request, Identity> {
+export interface HttpHubOptions<Identity = undefined> extends ByteHubOptions, AdmissionOptions<Request, Identity> {
   /** After this long with nothing to send, a comment keeps proxies from closing the stream. 15 s by default; 0 is never. */
   keepAliveMs?: number | undefined;
 }

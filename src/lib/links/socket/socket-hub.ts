@@ -1,8 +1,7 @@
 import {createServer, type Server, type Socket} from "node:net";
 import {createServer as createTlsServer, type TlsOptions} from "node:tls";
 import type {Hub, Peer} from "../../protocol/link.ts";
-import {ConnectionHub} from "../../transport/bytes/connection-hub.ts";
-import type {ByteOptions} from "../../transport/bytes/options.ts";
+import {type ByteHubOptions, ConnectionHub} from "../../transport/bytes/connection-hub.ts";
 import {type Address, locate, type Location} from "./address.ts";
 import {listen} from "./listen.ts";
 import {dialStreams} from "./stream-transport.ts";
@@ -11,7 +10,7 @@ import {dialStreams} from "./stream-transport.ts";
 const TCP_OPTIONS = {noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000};
 
 /** The options of `socketHub`. */
-export interface SocketHubOptions extends ByteOptions {
+export interface SocketHubOptions extends ByteHubOptions {
   /** Serves TLS, with the options of Node's `tls.createServer`. */
   tls?: TlsOptions | undefined;
 }

@@ -1,6 +1,5 @@
 import type {Hub, Peer} from "../../protocol/link.ts";
-import {ConnectionHub} from "../../transport/bytes/connection-hub.ts";
-import type {ByteOptions} from "../../transport/bytes/options.ts";
+import {type ByteHubOptions, ConnectionHub} from "../../transport/bytes/connection-hub.ts";
 import type {Dial} from "../../transport/bytes/transport.ts";
 import {Admission, type AdmissionOptions} from "../../transport/web/admission.ts";
 import {MOST_MESSAGE_BYTES, type WebSocketLike, webSocketTransport} from "./transport.ts";
@@ -17,7 +16,8 @@ export interface WebSocketServerLike {
 }
 
 /** The options of `webSocketHub`. */
-export type WebSocketHubOptions<Identity, Request = UpgradeRequest> = ByteOptions & AdmissionOptions<Request, Identity>;
+export type WebSocketHubOptions<Identity, Request = UpgradeRequest> = ByteHubOptions &
+  AdmissionOptions<Request, Identity>;
 
 /** A page or process that has connected. `identity` is what `authenticate` returned for it. */
 export interface WebSocketPeer<Identity = undefined> extends Peer {
