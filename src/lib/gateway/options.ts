@@ -1,5 +1,5 @@
 import type {Meta} from "../index.ts";
-import {count, duration, type Limits} from "../protocol/limits.ts";
+import {count, duration, type Limits, MAX_VALUES} from "../protocol/limits.ts";
 import type {AdmissionOptions} from "../transport/web/admission.ts";
 import type {ErrorClasses} from "../values/serialization.ts";
 import {readSecurityScheme, type SecurityScheme} from "./openapi/security.ts";
@@ -33,6 +33,8 @@ export interface GatewayOptions<Name extends string = string> extends AdmissionO
   maxResultBytes?: number | undefined;
   /** How deeply a value may nest. The default is 256. */
   maxDepth?: number | undefined;
+  /** How many objects and arrays a body may hold: 1,000,000 by default, or half as many in the rich codec. */
+  maxValues?: number | undefined;
   /** How much of an Observable may wait for a slow reader, before its call is ended. The default is 16 MiB. */
   maxQueuedBytes?: number | undefined;
   /** How much may wait for all readers together, before the longest stalled is dropped. The default is 128 MiB. */
@@ -61,7 +63,7 @@ export interface Settings {
 
 export function readSettings(options: Omit<GatewayOptions, "routes">): Settings {
   const {firstEventMs = 250} = options;
-  const inputLimits = readLimits("maxBodyBytes", options.maxBodyBytes ?? MIB, options.maxDepth);
+  const inputLimits = readLimits("maxBodyBytes", options.maxBodyBytes ?? MIB, options.maxDepth, options.maxValues);
   const resultLimits = readLimits("maxResultBytes", options.maxResultBytes, options.maxDepth);
   const maxQueuedBytes = count("maxQueuedBytes", options.maxQueuedBytes ?? 16 * MIB, 256 * MIB);
   return {
@@ -84,8 +86,12 @@ export function readSettings(options: Omit<GatewayOptions, "routes">): Settings 
   };
 }
 
-export function readLimits(option: string, bytes = 16 * MIB, maxDepth = 256): Limits {
-  return {maxFrameBytes: count(option, bytes, 256 * MIB), maxDepth: count("maxDepth", maxDepth, 1000)};
+export function readLimits(option: string, bytes = 16 * MIB, maxDepth = 256, maxValues = MAX_VALUES): Limits {
+  return {
+    maxFrameBytes: count(option, bytes, 256 * MIB),
+    maxDepth: count("maxDepth", maxDepth, 1000),
+    maxValues: count("maxValues", maxValues),
+  };
 }
 
 export function isFailureStatus(status: unknown): status is number {

@@ -21,6 +21,8 @@ export interface RemoteOptions extends CredentialOptions {
   maxResultBytes?: number | undefined;
   /** How deeply a result may nest. The default is 256. */
   maxDepth?: number | undefined;
+  /** Twice the number of objects and arrays that a result may hold. The default is 1,000,000. */
+  maxValues?: number | undefined;
 }
 
 /** A gateway, as a client sees it. Nothing that it answers is trusted. */
@@ -31,7 +33,7 @@ export class Remote {
   readonly #errors: ErrorClasses;
 
   constructor(url: string | URL, options: RemoteOptions) {
-    this.limits = readLimits("maxResultBytes", options.maxResultBytes, options.maxDepth);
+    this.limits = readLimits("maxResultBytes", options.maxResultBytes, options.maxDepth, options.maxValues);
     this.#root = readUrl(url);
     if (!this.#root.pathname.endsWith("/")) this.#root.pathname += "/";
     this.#options = options;
@@ -112,7 +114,7 @@ export class Remote {
 
   overLimit(exchange: Exchange): RpcError {
     const {maxFrameBytes, maxDepth} = this.limits;
-    const message = `An answer is over ${maxFrameBytes} bytes or ${maxDepth} levels. Raise "maxResultBytes" or "maxDepth".`;
+    const message = `An answer is over ${maxFrameBytes} bytes or ${maxDepth} levels, or has too many objects. Raise "maxResultBytes", "maxDepth" or "maxValues".`;
     return exchange.error("LIMIT_EXCEEDED", message);
   }
 }

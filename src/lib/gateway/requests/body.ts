@@ -71,7 +71,7 @@ function readRich(text: string, limits: Limits): unknown {
       throw new Refusal(400, `The body is not in the rich codec. For plain JSON, leave out "pubsub-rpc-codec".`);
     throw new Refusal(
       413,
-      `The body stands for more than ${limits.maxFrameBytes} bytes or ${limits.maxDepth} levels, or has too many objects and arrays.`,
+      `The body stands for more than ${limits.maxFrameBytes} bytes or ${limits.maxDepth} levels, or has more objects and arrays than "maxValues" allows.`,
     );
   }
 }

@@ -66,7 +66,7 @@ function parse(text: string, subject: string, limits: Limits): unknown {
 /** The limit's own message advises on the options of links, which a gateway's client does not have. */
 function excessOf({message}: RpcError, limits: Limits): string {
   if (message === tooDeep(limits).message) return `nests more than ${limits.maxDepth} levels deep`;
-  return `has more than ${limits.maxValues ?? MAX_VALUES} objects and arrays. Send it in parts`;
+  return `has more than ${limits.maxValues ?? MAX_VALUES} objects and arrays. Send it in parts, or raise "maxValues"`;
 }
 
 function enterKey(level: Level, key: string, subject: string): void {

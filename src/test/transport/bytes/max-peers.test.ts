@@ -24,14 +24,7 @@ const hubs: Record<string, (t: ExecutionContext) => Promise<{hub: Hub; link: () 
   async WebSocket(t) {
     const {server, host} = await listening(t);
     const hub = closing(t, webSocketHub(new WebSocketServer({server}), {maxPeers: 1}));
-    return {
-      hub,
-      link: () =>
-        closing(
-          t,
-          webSocketLink(`ws://${host}`, {WebSocket}),
-        ),
-    };
+    return {hub, link: () => closing(t, webSocketLink(`ws://${host}`, {WebSocket}))};
   },
   async HTTP(t) {
     const {server, host} = await listening(t);
