@@ -35,9 +35,21 @@ export type {
 export {RpcError} from "./protocol/errors.ts";
 export type {Issue, RpcErrorCode} from "./protocol/errors.ts";
 export type {Frame, Meta} from "./protocol/frames.ts";
-export type {Emitter, Emitters, Hub, Link, LinkState, Listener, Peer, PeerChange, Receiver} from "./protocol/link.ts";
+export type {
+  Carriage,
+  Emitter,
+  Emitters,
+  Hub,
+  Link,
+  LinkState,
+  Listener,
+  Peer,
+  PeerChange,
+  Receiver,
+} from "./protocol/link.ts";
 export type {Logger} from "./platform/logger.ts";
 export type {CallInfo, Middleware, Outcome} from "./calls/middleware.ts";
 export {tapFrames} from "./calls/tap.ts";
 export type {TappedFrame} from "./calls/tap.ts";
+export type {ValueType} from "./values/listed-types.ts";
 export {transfer} from "./values/transfer.ts";

@@ -13,6 +13,7 @@ import type {Context, ProviderMiddleware} from "./provider/context.ts";
 import type {RegisterOptions} from "./provider/options.ts";
 import {register, type Registration, type Source} from "./provider/registration.ts";
 import type {LinkHalves} from "./transport/joined-link.ts";
+import {readTypes, type ValueTypes} from "./values/listed-types.ts";
 import type {ErrorClasses} from "./values/serialization.ts";
 
 const DEFAULT_TIMEOUT_MS = 3000;
@@ -49,6 +50,8 @@ export interface ServiceOptions<Api> {
   callTimeoutMs?: number | undefined;
   /** Error classes that arrive as instances of themselves. */
   errors?: ErrorClasses | undefined;
+  /** Classes whose instances arrive as themselves, by a name that both sides share. */
+  types?: ValueTypes | undefined;
   logger?: Logger | undefined;
 }
 
@@ -108,7 +111,7 @@ export function createService<Api extends ApiDefinition<Api>, Args extends unkno
   if (typeof channel !== "string") throw new TypeError(`"channel" must be a string. It is ${String(channel)}.`);
   duration("callTimeoutMs", callTimeoutMs);
   const actions = readActions(apiDefinition);
-  const service = {channel, actions, callTimeoutMs, errors, logger};
+  const service = {channel, actions, callTimeoutMs, errors, types: readTypes(options.types), logger};
 
   // The types of a definition end here. Below, an action is a name and its input is unknown.
   const untyped = {

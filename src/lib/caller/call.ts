@@ -1,7 +1,7 @@
 import type {Sink} from "../calls/sink.ts";
 import {peerClosed, RpcError, type RpcErrorDetails} from "../protocol/errors.ts";
-import type {NextFrame, ReplyFrame, RequestFrame} from "../protocol/frames.ts";
-import {deserialize} from "../values/serialization.ts";
+import type {CompleteFrame, NextFrame, ReplyFrame, RequestFrame} from "../protocol/frames.ts";
+import {readReply, readText, type Vetter} from "../values/incoming.ts";
 import type {Expiring, ClockWindow} from "./deadlines.ts";
 import type {KnownProvider} from "./finders/finder.ts";
 import type {Plan} from "./options.ts";
@@ -18,13 +18,12 @@ export const NOT_STARTED: Handle = {cancel: () => {}, grant: () => {}};
 
 /** What a call needs of its session. */
 export interface CallHost {
+  readonly vetter: Vetter;
   /** Forgets a call, and tells its provider to stop if `cancel`. It returns false if the call had already ended. */
   end(call: Call, cancel: boolean): boolean;
   isOpen(call: Call): boolean;
   grant(call: Call, count: number): void;
   wait(ms: number): ClockWindow;
-  vetText(text: string): void;
-  vet(value: unknown): void;
   /** Notes that a call timed out, and returns what may have kept its request from leaving. */
   timedOut(): unknown;
 }
@@ -70,13 +69,13 @@ export class Call implements Handle, Expiring {
       switch (frame.type) {
         case "complete":
           this.#checkNoneLost(frame.seq ?? 0);
-          return this.complete(this.plan.action.kind === "promise" ? this.#read(frame.value) : undefined);
+          return this.complete(this.plan.action.kind === "promise" ? this.#read(frame) : undefined);
         case "next":
           return this.#onNext(frame);
         case "accept":
           return this.#answered || !this.plan.accept ? undefined : this.#awaitValue();
         case "error":
-          return this.fail(this.#placed(this.#parse(frame.error)), false);
+          return this.fail(this.#placed(readText(frame.error, this.plan.service, this.#host.vetter)), false);
       }
     } catch (error) {
       this.fail(this.#placed(error));
@@ -113,13 +112,14 @@ export class Call implements Handle, Expiring {
     this.fail(new RpcError("TIMEOUT", message, {...details, cause: this.#host.timedOut() ?? hint}));
   }
 
-  #onNext({seq, value}: NextFrame): void {
+  #onNext(frame: NextFrame): void {
+    const {seq} = frame;
     if (seq < this.#received) return;
     this.#checkNoneLost(seq);
     if (seq >= this.#granted) throw new RpcError("LIMIT_EXCEEDED", "The provider sent more values than were granted.");
     this.#received++;
     this.#awaitValue();
-    this.#sink.next(this.#read(value));
+    this.#sink.next(this.#read(frame));
   }
 
   get #isPaused(): boolean {
@@ -136,15 +136,9 @@ export class Call implements Handle, Expiring {
     if (seq > this.#received) throw peerClosed("Values of the stream were lost on the way.", this.details);
   }
 
-  #read(value: unknown): unknown {
-    return this.plan.options.serialization ? this.#parse(value) : value;
-  }
-
-  #parse(text: unknown): unknown {
-    if (typeof text === "string") this.#host.vetText(text);
-    const value = deserialize(text, this.plan.service.errors);
-    this.#host.vet(value);
-    return value;
+  #read(frame: NextFrame | CompleteFrame): unknown {
+    const {service, options} = this.plan;
+    return readReply(frame, Boolean(options.serialization), service, this.#host.vetter);
   }
 
   /** A handler may pass on the failure of a call of its own. This request did leave, whatever that one did. */

@@ -4,6 +4,7 @@ import type {Logger} from "../platform/logger.ts";
 import {MAX_WINDOW, type Meta} from "../protocol/frames.ts";
 import {count, duration} from "../protocol/limits.ts";
 import type {EventResolver} from "../transport/emitter-link.ts";
+import type {ListedTypes} from "../values/listed-types.ts";
 import type {ErrorClasses} from "../values/serialization.ts";
 
 const DEFAULT_WINDOW = 64;
@@ -47,6 +48,7 @@ export interface CallerService {
   readonly actions: ReadonlyMap<string, Action>;
   readonly callTimeoutMs: number;
   readonly errors: ErrorClasses;
+  readonly types: ListedTypes;
   readonly logger: Logger | undefined;
 }
 

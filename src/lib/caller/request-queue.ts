@@ -3,8 +3,10 @@ import {microtask} from "../platform/scheduling.ts";
 import {peerClosed, sendFailure} from "../protocol/errors.ts";
 import type {RequestFrame} from "../protocol/frames.ts";
 import type {Link} from "../protocol/link.ts";
+import {Outgoing} from "../values/outgoing.ts";
 import type {Call} from "./call.ts";
 import type {KnownProvider, ProviderFinder} from "./finders/finder.ts";
+import {writeRequestFor} from "./request.ts";
 
 type Send = (request: RequestFrame, provider: KnownProvider) => void;
 
@@ -27,13 +29,15 @@ export class RequestQueue {
   add(call: Call, request: RequestFrame): void {
     // An Observable's request waits for a microtask, since a synchronous emitter would answer inside subscribe().
     const waits = this.#sending || this.#held.size > 0 || this.#finder.isEmpty || request.kind === "observable";
-    if (waits || this.#link.overloaded || this.#lacksChosen(call)) this.#hold(call, request);
+    if (waits || this.#link.overloaded || this.#lacksChosen(call) || awaitsBlobs(request)) this.#hold(call, request);
     else this.#dispatch(call, request);
   }
 
   /** Takes back a request that has not left. */
   withdraw(call: Call): void {
+    const request = this.#held.get(call);
     this.#held.delete(call);
+    if (request && awaitsBlobs(request)) this.flushSoon();
   }
 
   flushSoon(): void {
@@ -45,7 +49,7 @@ export class RequestQueue {
   readonly #flush = (): void => {
     this.#flushQueued = false;
     for (const [call, request] of this.#held) {
-      if (this.#finder.isEmpty) return;
+      if (this.#finder.isEmpty || awaitsBlobs(request)) return;
       if (this.#link.overloaded) return WaitingLine.of(this.#link, "overloaded").join(this.#flush);
       if (call.seeking && this.#lacksChosen(call)) continue;
       this.#held.delete(call);
@@ -56,11 +60,15 @@ export class RequestQueue {
   #hold(call: Call, request: RequestFrame): void {
     if (this.#link.state.status === "closed") return call.fail(peerClosed(this.#link.state.cause, call.details));
     this.#held.set(call, request);
+    const {input} = request;
+    const fail = (cause: unknown): void => call.fail(sendFailure(cause, call.details));
     try {
-      if (this.#link.copy) request.input = this.#link.copy(request.input);
+      if (input instanceof Outgoing) input.copyBuffers();
+      else if (this.#link.copy) request.input = this.#link.copy(input);
     } catch (cause) {
-      return call.fail(sendFailure(cause, call.details));
+      return fail(cause);
     }
+    if (input instanceof Outgoing && input.hasUnreadBlobs) input.readBlobs().then(() => this.flushSoon(), fail);
     const chosen = call.plan.options.provider;
     if (chosen !== undefined && this.#lacksChosen(call)) this.#seek(chosen, call, request);
     if (!this.#finder.isEmpty) this.flushSoon();
@@ -84,6 +92,11 @@ export class RequestQueue {
     const chosen = call.plan.options.provider;
     const provider = chosen === undefined ? this.#finder.next() : this.#finder.known.get(chosen);
     if (!provider || provider.draining) return call.fail(peerClosed(`No provider has the id ${chosen}.`, call.details));
+    try {
+      writeRequestFor(provider, request);
+    } catch (cause) {
+      return call.fail(sendFailure(cause, call.details));
+    }
 
     call.provider = provider;
     this.#sending = true;
@@ -92,4 +105,9 @@ export class RequestQueue {
     // A batch is sent in a microtask that was queued before this one, so its failure still reaches the caller.
     if (request.kind === "notification") microtask(() => call.complete());
   }
+}
+
+/** Blobs are read asynchronously, and the requests behind one wait with it. */
+function awaitsBlobs({input}: RequestFrame): boolean {
+  return input instanceof Outgoing && input.hasUnreadBlobs;
 }

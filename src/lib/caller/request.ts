@@ -1,9 +1,16 @@
+import {sendFailure} from "../protocol/errors.ts";
 import {EVERYONE, type Meta, type RequestFrame} from "../protocol/frames.ts";
+import type {Link} from "../protocol/link.ts";
+import {asItIs, NEEDS_WRITING, Outgoing} from "../values/outgoing.ts";
 import {serialize} from "../values/serialization.ts";
+import type {KnownProvider} from "./finders/finder.ts";
 import type {Plan} from "./options.ts";
 
-/** A call's first frame, not yet numbered or addressed. A plain Promise call keeps the smallest shape, which links pack best. */
-export function createRequest(plan: Plan, input: unknown, meta: Meta | undefined): RequestFrame {
+/**
+ * A call's first frame, not yet numbered or addressed. A plain Promise call keeps the smallest shape, which links pack best.
+ * An input that has to be written for its provider is an `Outgoing`, until `writeRequestFor`.
+ */
+export function createRequest(plan: Plan, input: unknown, meta: Meta | undefined, link: Link): RequestFrame {
   const {name, wireKind} = plan.action;
   const request: RequestFrame = {type: "request", from: EVERYONE, to: EVERYONE, uid: 0, name, input};
   if (wireKind !== "promise") {
@@ -11,10 +18,34 @@ export function createRequest(plan: Plan, input: unknown, meta: Meta | undefined
     if (plan.accept && wireKind !== "notification") request.accept = true;
     if (wireKind === "asyncIterable") request.window = plan.window;
   }
-  if (meta) request.meta = {...meta};
-  if (plan.options.serialization) {
-    request.serialized = true;
-    request.input = serialize(input, {errors: plan.service.errors, stacks: false});
+  try {
+    putValues(request, plan, meta && {...meta}, link);
+  } catch (cause) {
+    throw sendFailure(cause, {channel: plan.service.channel, method: name, sent: false});
   }
   return request;
+}
+
+function putValues(request: RequestFrame, {service, options}: Plan, meta: Meta | undefined, link: Link): void {
+  const {errors, types} = service;
+  const serialized = Boolean(options.serialization);
+  const carries = serialized ? "bytes" : link.carries;
+  const input = asItIs(request.input, carries, types);
+  const metaNeedsWriting = asItIs(meta, carries, types) === NEEDS_WRITING;
+  if (serialized) request.serialized = true;
+  if (meta && !metaNeedsWriting) request.meta = meta;
+
+  if (input === NEEDS_WRITING || metaNeedsWriting) {
+    const rules = {errors, types, link, remote: link.remote, stacks: !link.remote && !serialized};
+    request.input = new Outgoing(rules, serialized, "input", request.input, metaNeedsWriting ? meta : undefined);
+  } else request.input = serialized ? serialize(input, {errors, stacks: false}) : input;
+}
+
+/** Throws if the provider could not read the input. */
+export function writeRequestFor(provider: KnownProvider, request: RequestFrame): void {
+  if (!(request.input instanceof Outgoing)) return;
+  const {value, meta, flat} = request.input.writeFor(provider);
+  request.input = value;
+  if (meta) request.meta = meta;
+  if (flat) request.flat = true;
 }

@@ -7,6 +7,7 @@ import {ABILITIES} from "../protocol/abilities.ts";
 import {peerClosed, RpcError, sendFailure} from "../protocol/errors.ts";
 import {EVERYONE, type Frame, type Meta, PROTOCOL_VERSION, type RequestFrame} from "../protocol/frames.ts";
 import type {Link, LinkState} from "../protocol/link.ts";
+import type {Vetter} from "../values/incoming.ts";
 import {Call, type CallHost, type Handle} from "./call.ts";
 import {Deadlines, type ClockWindow} from "./deadlines.ts";
 import {BusFinder} from "./finders/bus-finder.ts";
@@ -76,7 +77,7 @@ export class Session implements CallHost, PresenceHost {
   start(plan: Plan, input: unknown, meta: Meta | undefined, sink: Sink): Handle {
     const {status, cause} = this.#link.state;
     if (status === "closed") throw peerClosed(cause, {channel: plan.service.channel});
-    const request = createRequest(plan, input, meta);
+    const request = createRequest(plan, input, meta, this.#link);
     const waitStart = this.#deadlines.begin(plan.timeoutMs);
     if (status === "up") this.#finder.beforeCall(waitStart.since);
 
@@ -180,12 +181,8 @@ export class Session implements CallHost, PresenceHost {
     return this.#deadlines.begin(ms);
   }
 
-  vetText(text: string): void {
-    this.#link.vetText?.(text);
-  }
-
-  vet(value: unknown): void {
-    this.#link.vet?.(value);
+  get vetter(): Vetter {
+    return this.#link;
   }
 
   timedOut(): unknown {

@@ -1,5 +1,6 @@
 import {clock} from "../platform/clock.ts";
-import type {Frame} from "../protocol/frames.ts";
+import {type Frame, type Meta, payloadOf} from "../protocol/frames.ts";
+import {Rebuilder, WITHOUT_SERVICE} from "../values/rebuild.ts";
 import {type Direction, traffic, type TrafficObserver} from "./traffic.ts";
 
 /** One frame, as a tap shows it. */
@@ -26,7 +27,7 @@ export function tapFrames(show: (tapped: TappedFrame) => void, {payloads = false
   const calls = new Map<string, {action: string; startedAt: number}>();
 
   const observer: TrafficObserver = ({channel, role}, direction, frame) => {
-    const tapped = {channel, role, direction, type: frame.type, ...(payloads && {frame})};
+    const tapped = {channel, role, direction, type: frame.type, ...(payloads && {frame: withValues(frame)})};
     if (!("uid" in frame)) return show(tapped);
 
     const session = (role === "caller") === (direction === "out") ? frame.from : frame.to;
@@ -44,6 +45,15 @@ export function tapFrames(show: (tapped: TappedFrame) => void, {payloads = false
     observers.delete(observer);
     if (observers.size === 0) traffic.observe = undefined;
   };
+}
+
+/** A frame with its values in the place of their tokens. The text of `serialization` stays as it is. */
+function withValues(frame: Frame): Frame {
+  const tokens = payloadOf(frame);
+  if (!("flat" in frame) || !Array.isArray(tokens)) return frame;
+  const [value, meta] = new Rebuilder(tokens, WITHOUT_SERVICE).readAll() as [unknown, Meta?];
+  const {flat: _flat, ...rest} = frame;
+  return rest.type === "request" ? {...rest, input: value, ...(meta && {meta})} : {...rest, value};
 }
 
 function showToAll(...seen: Parameters<TrafficObserver>): void {

@@ -26,7 +26,12 @@ interface CallEnvelope<Type extends string> extends Envelope<Type> {
   uid: number;
 }
 
-export interface RequestFrame extends CallEnvelope<"request"> {
+interface ValueFrame<Type extends string> extends CallEnvelope<Type> {
+  /** The input or value is a flat list of tokens. A request's list may go on with its `meta`. */
+  flat?: boolean;
+}
+
+export interface RequestFrame extends ValueFrame<"request"> {
   name: string;
   input?: unknown;
   /** Absent for a Promise. */
@@ -41,8 +46,8 @@ export interface RequestFrame extends CallEnvelope<"request"> {
 }
 
 /** `seq` counts the values sent before, so that a caller can tell a repeated frame, and a lost one. */
-export type NextFrame = CallEnvelope<"next"> & {seq: number; value?: unknown};
-export type CompleteFrame = CallEnvelope<"complete"> & {seq?: number; value?: unknown};
+export type NextFrame = ValueFrame<"next"> & {seq: number; value?: unknown};
+export type CompleteFrame = ValueFrame<"complete"> & {seq?: number; value?: unknown};
 export type ErrorFrame = CallEnvelope<"error"> & {error: string};
 export type ReplyFrame = NextFrame | CompleteFrame | ErrorFrame | CallEnvelope<"accept">;
 

@@ -24,6 +24,12 @@ export interface LinkState {
   readonly cause?: unknown;
 }
 
+/**
+ * What a link's own wire carries: `bytes` from the built-in codec, or from a user's `codec`; a structured `clone` of plain
+ * data; or, as a `port` does, also the platform's objects that can be cloned or transferred.
+ */
+export type Carriage = "bytes" | "codec" | "clone" | "port";
+
 /** The event of a bare emitter that brought a frame. */
 export interface Origin {
   readonly args: readonly unknown[];
@@ -55,6 +61,8 @@ export interface Link {
   readonly remote: boolean;
   /** The link is a bus, on which peers come and go unreported. */
   readonly shared: boolean;
+  /** Values are checked and written to suit this. Without it `emit` is handed them as they are, apart from `types`. */
+  readonly carries?: Carriage | undefined;
   readonly state: LinkState;
   /** The current state, and then each change. It completes when the link has closed. */
   readonly states: Observable<LinkState>;
@@ -74,6 +82,8 @@ export interface Link {
   vetText?(text: string): void;
   /** Throws if a value that the core has read from the peer's text, such as an error, is past the link's limits. */
   vet?(value: unknown): void;
+  /** The same for the values that a flat list of tokens stands for, before they are built. */
+  vetTokens?(tokens: unknown): void;
   /** How much of an unfinished frame has come, so that a peer whose large frame is slow is not taken for silent. */
   readonly partialBytes?: number;
   /** The peer is unresponsive: give up this connection, and make a new one if the link can. */

@@ -12,6 +12,8 @@ const WHOLE = 4; //        channel, frame
 // JSON would turn `undefined` in an array into `null`.
 const REQUEST_VOID = 5; // uid, name
 const COMPLETE_VOID = 6; // uid
+/** Stands before a record whose input or value is a flat list of tokens. */
+const FLAT = 7;
 
 /** Frames being packed into one message. */
 export class Packet {
@@ -25,13 +27,16 @@ export class Packet {
     if (frame.type === "request" && !frame.kind && !frame.meta && !frame.serialized) {
       this.#address(channel, frame);
       if (frame.input === undefined) data.push(REQUEST_VOID, frame.uid, frame.name);
+      else if (frame.flat) data.push(FLAT, REQUEST, frame.uid, frame.name, frame.input);
       else data.push(REQUEST, frame.uid, frame.name, frame.input);
     } else if (frame.type === "complete" && frame.seq === undefined) {
       this.#address(channel, frame);
       if (frame.value === undefined) data.push(COMPLETE_VOID, frame.uid);
+      else if (frame.flat) data.push(FLAT, COMPLETE, frame.uid, frame.value);
       else data.push(COMPLETE, frame.uid, frame.value);
     } else if (frame.type === "next" && frame.value !== undefined) {
       this.#address(channel, frame);
+      if (frame.flat) data.push(FLAT);
       data.push(NEXT, frame.uid, frame.seq, frame.value);
     } else {
       data.push(WHOLE, channel, frame);
@@ -53,38 +58,37 @@ export function isPacket(data: unknown): data is unknown[] {
 export function unpack(data: readonly unknown[], deliver: (channel: unknown, frame: unknown) => void): void {
   let channel, from, to;
   for (let at = 1; at < data.length;) {
+    const isFlat = data[at] === FLAT;
+    if (isFlat) at++;
+    let frame: Record<string, unknown>;
     const opcode = data[at++];
     switch (opcode) {
       case HEADER:
         channel = data[at++];
         from = data[at++];
         to = data[at++];
-        break;
+        continue;
+      case WHOLE:
+        deliver(data[at++], data[at++]);
+        continue;
       case REQUEST:
       case REQUEST_VOID: {
         const uid = data[at++];
         const name = data[at++];
-        deliver(channel, {type: "request", from, to, uid, name, input: opcode === REQUEST ? data[at++] : undefined});
+        frame = {type: "request", from, to, uid, name, input: opcode === REQUEST ? data[at++] : undefined};
         break;
       }
       case COMPLETE:
       case COMPLETE_VOID:
-        deliver(channel, {
-          type: "complete",
-          from,
-          to,
-          uid: data[at++],
-          value: opcode === COMPLETE ? data[at++] : undefined,
-        });
+        frame = {type: "complete", from, to, uid: data[at++], value: opcode === COMPLETE ? data[at++] : undefined};
         break;
       case NEXT:
-        deliver(channel, {type: "next", from, to, uid: data[at++], seq: data[at++], value: data[at++]});
-        break;
-      case WHOLE:
-        deliver(data[at++], data[at++]);
+        frame = {type: "next", from, to, uid: data[at++], seq: data[at++], value: data[at++]};
         break;
       default:
         return;
     }
+    if (isFlat) frame.flat = true;
+    deliver(channel, frame);
   }
 }

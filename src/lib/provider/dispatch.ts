@@ -2,15 +2,12 @@ import {endWith, type Outcome, outcomeSink, runMiddleware} from "../calls/middle
 import {CheckedSink, type Sink} from "../calls/sink.ts";
 import type {Action} from "../definition/actions.ts";
 import {RpcError, unknownMethod} from "../protocol/errors.ts";
-import {isRecord, type RequestFrame} from "../protocol/frames.ts";
-import {deserialize} from "../values/serialization.ts";
+import {isRecord} from "../protocol/frames.ts";
 import {validate} from "../values/validate.ts";
 import type {CallContext, ProviderCall} from "./context.ts";
 import type {RegistrationState} from "./registration-state.ts";
 import type {RunningCall} from "./running-call.ts";
 import {followResult} from "./sources.ts";
-
-export type RequestInput = Pick<RequestFrame, "input" | "serialized">;
 
 /** A request on its way to its handler. */
 interface Job {
@@ -24,27 +21,18 @@ interface Job {
 /** Takes a request through middleware, the input's schema, the handler and the output's schema. It never throws. */
 export function dispatch(
   registration: RegistrationState,
-  request: RequestInput,
+  input: unknown,
   call: RunningCall,
   context: CallContext,
 ): void {
   try {
     const job = findJob(registration, call, context);
-    const input = request.serialized ? readSerialized(request.input, registration, job) : request.input;
     const {middleware} = registration.options;
     if (middleware?.length) call.addWork(runInside(middleware, job, input));
     else run(job, input, call);
   } catch (error) {
     call.error(error);
   }
-}
-
-function readSerialized(text: unknown, {service}: RegistrationState, {call, context}: Job): unknown {
-  if (typeof text === "string") context.peer?.vetText?.(text);
-  const input = deserialize(text, service.errors);
-  context.peer?.vet?.(input);
-  call.caller.allowance.hold(call, input);
-  return input;
 }
 
 function findJob({service, actions, handlers}: RegistrationState, call: RunningCall, context: CallContext): Job {

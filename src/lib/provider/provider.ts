@@ -6,11 +6,13 @@ import {ABILITIES, sharedAbilities} from "../protocol/abilities.ts";
 import {peerClosed, sendFailure} from "../protocol/errors.ts";
 import {EVERYONE, type Frame, type HelloFrame, PROTOCOL_VERSION, type RequestFrame} from "../protocol/frames.ts";
 import type {Link, LinkState, Origin} from "../protocol/link.ts";
-import {type ErrorPolicy, serializeThrown} from "../values/serialization.ts";
+import {readRequest} from "../values/incoming.ts";
+import type {SendingRules} from "../values/outgoing.ts";
+import {serializeThrown} from "../values/serialization.ts";
 import {Allowance} from "./allowance.ts";
 import {Callers} from "./callers.ts";
 import {CallContext} from "./context.ts";
-import {dispatch, type RequestInput} from "./dispatch.ts";
+import {dispatch} from "./dispatch.ts";
 import {reportFailure} from "./failures.ts";
 import {HeldCalls} from "./held-calls.ts";
 import type {RegistrationState} from "./registration-state.ts";
@@ -20,7 +22,7 @@ const CALLER_STOPPED = "The caller has stopped.";
 
 /** Serves one link. A hub's peers each get their own, so that none can reach another's calls, whatever ids it uses. */
 export class Provider implements PresenceHost, RunningCallHost {
-  readonly errorPolicy: ErrorPolicy;
+  readonly rules: SendingRules;
   readonly #registration: RegistrationState;
   readonly #link: Link;
   /** What handlers see as their peer. A bare emitter's link is not for users. */
@@ -33,7 +35,13 @@ export class Provider implements PresenceHost, RunningCallHost {
 
   constructor(registration: RegistrationState, link: Link, bare: boolean) {
     const {service, options} = registration;
-    this.errorPolicy = {errors: service.errors, stacks: options.stacks ?? !link.remote, remote: link.remote};
+    this.rules = {
+      errors: service.errors,
+      types: service.types,
+      stacks: options.stacks ?? !link.remote,
+      remote: link.remote,
+      link,
+    };
     this.#registration = registration;
     this.#link = link;
     this.#peer = bare ? undefined : link;
@@ -129,12 +137,12 @@ export class Provider implements PresenceHost, RunningCallHost {
     const error = sendFailure(cause, {channel: this.#presence.channel});
     if (frame.type === "next" || frame.type === "complete") {
       const call = this.#callers.get(frame.to)?.running.get(frame.uid);
-      if (call && !call.ended) return call.error(error);
+      if (call && !call.ended) return call.fail(error);
       return this.#sendError(frame.to, frame.uid, `A "${frame.type}" frame could not be sent.`, error, outlet);
     }
     if (frame.type === "error" && error.code === "LIMIT_EXCEEDED") {
       // Only a shorter error takes its place, so this ends even if none fits.
-      const text = serializeThrown(error, this.errorPolicy);
+      const text = serializeThrown(error, this.rules);
       if (text.length < frame.error.length) return this.send({...frame, error: text}, outlet);
     }
     log(this.#registration.logger, "warn", `A "${frame.type}" frame could not be sent.`, cause);
@@ -195,29 +203,30 @@ export class Provider implements PresenceHost, RunningCallHost {
     this.#heartbeat.start();
 
     const {allowance} = caller;
-    const context = new CallContext(call, request.meta, this.#peer, origin?.args);
     try {
-      allowance.hold(call, request.input);
-      allowance.hold(call, request.meta);
-      if (!this.#held.mustWait && allowance.takePlace(call)) dispatch(this.#registration, request, call, context);
-      else this.#startLater({input: request.input, serialized: request.serialized === true}, call, context);
+      const {input, meta} = readRequest(request, this.#registration.service, this.#link);
+      allowance.hold(call, input);
+      allowance.hold(call, meta);
+      const context = new CallContext(call, meta, this.#peer, origin?.args);
+      if (!this.#held.mustWait && allowance.takePlace(call)) dispatch(this.#registration, input, call, context);
+      else this.#startLater(input, call, context);
     } catch (error) {
       call.error(error);
     }
   }
 
   /** Waits for a place, and then for room on the link. It keeps no frame, to which a peer could have added anything. */
-  #startLater(request: RequestInput, call: RunningCall, context: CallContext): void {
+  #startLater(input: unknown, call: RunningCall, context: CallContext): void {
     const {allowance} = call.caller;
     allowance.hold(call, [call.name, call.kind]);
-    const run = (): void => dispatch(this.#registration, request, call, context);
+    const run = (): void => dispatch(this.#registration, input, call, context);
     const start = (): void => (this.#held.mustWait ? this.#held.add(call, run) : run());
     if (allowance.takePlace(call)) start();
     else allowance.awaitPlace(call, start);
   }
 
   #sendError(to: number, uid: number, problem: string, thrown: unknown, outlet: Outlet | undefined): void {
-    const error = reportFailure(this.#registration, this.errorPolicy, problem, thrown);
+    const error = reportFailure(this.#registration, this.rules, problem, thrown);
     this.send({type: "error", from: this.#presence.id, to, uid, error}, outlet);
   }
 

@@ -1,5 +1,6 @@
 import type {Action} from "../definition/actions.ts";
 import type {Logger} from "../platform/logger.ts";
+import type {ListedTypes} from "../values/listed-types.ts";
 import type {ErrorClasses} from "../values/serialization.ts";
 import type {RegisterOptions} from "./options.ts";
 import type {RunningCall} from "./running-call.ts";
@@ -9,6 +10,7 @@ export interface ProviderService {
   readonly channel: string;
   readonly actions: ReadonlyMap<string, Action>;
   readonly errors: ErrorClasses;
+  readonly types: ListedTypes;
   readonly logger: Logger | undefined;
 }
 

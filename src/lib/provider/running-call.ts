@@ -1,15 +1,24 @@
 import type {Outcome} from "../calls/middleware.ts";
 import type {Outlet} from "../calls/presence.ts";
 import type {Sink} from "../calls/sink.ts";
-import {type CallKind, type Frame, MAX_WINDOW, type RequestFrame} from "../protocol/frames.ts";
-import {type ErrorPolicy, serialize} from "../values/serialization.ts";
+import {
+  type CallKind,
+  type CompleteFrame,
+  type Frame,
+  MAX_WINDOW,
+  type NextFrame,
+  type RequestFrame,
+} from "../protocol/frames.ts";
+import {asItIs, NEEDS_WRITING, Outgoing, type SendingRules} from "../values/outgoing.ts";
+import {serialize} from "../values/serialization.ts";
 import type {KnownCaller} from "./callers.ts";
+import {ReplyQueue} from "./reply-queue.ts";
 
 export type Caller = KnownCaller<RunningCall>;
 
 /** What a running call needs of its provider. */
 export interface RunningCallHost {
-  readonly errorPolicy: ErrorPolicy;
+  readonly rules: SendingRules;
   readonly isFull: boolean;
   /** Calls `resume` when the link is no longer full, and returns the function that stops waiting. */
   awaitRoom(resume: () => void): () => void;
@@ -38,6 +47,7 @@ export class RunningCall implements Sink {
   readonly #wantsAccept: boolean;
   #credits: number;
   #sent = 0;
+  #queue: ReplyQueue | undefined = undefined;
   /** Ends the wait of an AsyncIterable's source. */
   #wake: (() => void) | undefined = undefined;
   #interruption: Interruption | undefined = undefined;
@@ -115,25 +125,27 @@ export class RunningCall implements Sink {
       this.#host.send({type: "accept", from: this.#from, to: this.caller.id, uid: this.uid}, this.outlet);
   }
 
-  next(item: unknown): void {
-    const value = this.#write(item);
-    if (this.ended) return;
-    const {caller, uid, outlet} = this;
-    this.#host.send({type: "next", from: this.#from, to: caller.id, uid, seq: this.#sent++, value}, outlet);
+  next(value: unknown): void {
+    const {caller, uid} = this;
+    this.#reply({type: "next", from: this.#from, to: caller.id, uid, seq: this.#sent++, value});
   }
 
-  complete(result?: unknown): void {
-    const value = this.kind === "promise" ? this.#write(result) : undefined;
-    if (!this.#end()) return;
-    const {caller, uid, outlet, kind} = this;
-    const from = this.#from;
-    if (kind === "promise") this.#host.send({type: "complete", from, to: caller.id, uid, value}, outlet);
-    else if (kind !== "notification")
-      this.#host.send({type: "complete", from, to: caller.id, uid, seq: this.#sent}, outlet);
-    this.#tearDown();
+  complete(value?: unknown): void {
+    const {caller, uid, kind} = this;
+    if (kind === "promise") return this.#reply({type: "complete", from: this.#from, to: caller.id, uid, value});
+    const frame: CompleteFrame = {type: "complete", from: this.#from, to: caller.id, uid, seq: this.#sent};
+    if (this.#queue) this.#queue.add(undefined, () => this.#send(frame));
+    else this.#send(frame);
   }
 
+  /** The source has failed. The values that it gave before that are still sent. */
   error(error: unknown): void {
+    if (this.#queue) this.#queue.add(undefined, () => this.fail(error));
+    else this.fail(error);
+  }
+
+  /** Fails the call at once. */
+  fail(error: unknown): void {
     if (!this.#end({reason: error, failed: true})) return;
     this.#host.refuse(this, error);
     this.#tearDown();
@@ -144,13 +156,39 @@ export class RunningCall implements Sink {
     if (this.#end({reason, failed: false})) this.#tearDown();
   }
 
-  #write(value: unknown): unknown {
-    if (!this.#serialized || this.ended) return value;
+  /** Writes the frame's value, and sends the frame in its turn. */
+  #reply(frame: NextFrame | CompleteFrame): void {
+    if (this.ended) return;
+    const {rules} = this.#host;
     try {
-      return serialize(value, this.#host.errorPolicy);
+      const value = asItIs(frame.value, this.#serialized ? "bytes" : rules.link.carries, rules.types);
+      if (value === NEEDS_WRITING || this.#queue) return this.#replyWritten(frame);
+      frame.value = this.#serialized ? serialize(value, rules) : value;
     } catch (error) {
       return this.error(error);
     }
+    this.#send(frame);
+  }
+
+  #replyWritten(frame: NextFrame | CompleteFrame): void {
+    const name = frame.type === "next" ? "value" : "result";
+    const outgoing = new Outgoing(this.#host.rules, this.#serialized, name, frame.value);
+    const send = (): void => {
+      const {value, flat} = outgoing.writeFor(this.caller);
+      frame.value = value;
+      if (flat) frame.flat = true;
+      this.#send(frame);
+    };
+    if (!this.#queue && !outgoing.hasUnreadBlobs) return send();
+    outgoing.copyBuffers();
+    (this.#queue ??= new ReplyQueue(this)).add(outgoing, send);
+  }
+
+  #send(frame: NextFrame | CompleteFrame): void {
+    const isLast = frame.type === "complete";
+    if (isLast ? !this.#end() : this.ended) return;
+    if (this.kind !== "notification") this.#host.send(frame, this.outlet);
+    if (isLast) this.#tearDown();
   }
 
   #end(interruption?: Interruption): boolean {

@@ -1,11 +1,20 @@
 import {BehaviorSubject, type Observable} from "rxjs";
 import {EVERYONE, type Frame, isFrame, type Role} from "../protocol/frames.ts";
-import type {Link, LinkState, Origin, Receiver} from "../protocol/link.ts";
+import type {Carriage, Link, LinkState, Origin, Receiver} from "../protocol/link.ts";
+
+/** What a link says of itself. `up` is whether it starts so. */
+export interface LinkTraits {
+  remote?: boolean;
+  shared?: boolean;
+  up?: boolean;
+  carries?: Carriage | undefined;
+}
 
 /** What every link shares: its state, and the routing of frames to sessions and providers. */
 export abstract class BaseLink implements Link {
   readonly remote: boolean;
   readonly shared: boolean;
+  readonly carries?: Carriage | undefined;
   state: LinkState;
   full = false;
   overloaded = false;
@@ -17,9 +26,10 @@ export abstract class BaseLink implements Link {
   #latest: Receiver | undefined;
   #ready: Promise<void> | undefined;
 
-  constructor({remote = false, shared = false, up = true}: {remote?: boolean; shared?: boolean; up?: boolean} = {}) {
+  constructor({remote = false, shared = false, up = true, carries}: LinkTraits = {}) {
     this.remote = remote;
     this.shared = shared;
+    this.carries = carries;
     this.state = {status: up ? "up" : "down"};
     this.#states = new BehaviorSubject(this.state);
   }

@@ -15,7 +15,12 @@ class JoinedLink extends BaseLink {
   readonly #watching = new Subscription();
 
   constructor(emitter: Link, listener: Link) {
-    super({remote: emitter.remote || listener.remote, shared: emitter.shared || listener.shared, up: false});
+    super({
+      remote: emitter.remote || listener.remote,
+      shared: emitter.shared || listener.shared,
+      up: false,
+      carries: emitter.carries,
+    });
     this.#halves = {emitter, listener};
     const onState = (state: LinkState): void => {
       if (state.status === "closed") this.close(state.cause);
@@ -43,6 +48,10 @@ class JoinedLink extends BaseLink {
 
   vet(value: unknown): void {
     this.#halves.listener.vet?.(value);
+  }
+
+  vetTokens(tokens: unknown): void {
+    this.#halves.listener.vetTokens?.(tokens);
   }
 
   /** Silence does not tell which half is at fault. */

@@ -4,7 +4,7 @@ import {messageOf, RpcError, unserializable} from "../protocol/errors.ts";
 import {type Frame, isRecord, payloadOf} from "../protocol/frames.ts";
 import {isPacket, Packet, unpack} from "../protocol/packing.ts";
 import {transferablesOf} from "../values/transfer.ts";
-import {BaseLink} from "./base-link.ts";
+import {BaseLink, type LinkTraits} from "./base-link.ts";
 
 /** A long burst goes in several messages, so that the peer can work on the first while the next is being filled. */
 const BATCH_WEIGHT = 128;
@@ -26,8 +26,8 @@ export abstract class MessageLink extends BaseLink {
   #batch: {channels: string[]; frames: Frame[]; weight: number} | undefined;
   #flushing = false;
 
-  constructor({batch = false, ...traits}: BatchOptions & {shared?: boolean; up?: boolean}) {
-    super(traits);
+  constructor({batch = false, ...traits}: BatchOptions & LinkTraits) {
+    super({carries: "port", ...traits});
     this.#batches = batch;
   }
 

@@ -1,4 +1,5 @@
 import {isRecord} from "../protocol/frames.ts";
+import {isBlob} from "./platform-objects.ts";
 
 // What V8 takes on a 64-bit host, in round figures.
 const SLOT_BYTES = 8;
@@ -38,6 +39,7 @@ export function memoryOf(value: unknown, enough: number): number {
       const buffer = ArrayBuffer.isView(part) ? part.buffer : part;
       bytes += TABLE_BYTES;
       if (buffer instanceof ArrayBuffer) bytes += isNew(buffer) ? buffer.byteLength : 0;
+      else if (isBlob(part)) bytes += part.size;
       else if (buffer === part) for (const inner of partsOf(part)) add(inner);
     }
     // Only an object that holds others can be part of a cycle, and most hold none.

@@ -105,7 +105,7 @@ test("a subscriber gets nothing of an axios error's request", async (t) => {
   t.false(holdsKey(arrived));
 });
 
-test("an axios error inside an event or a result is refused, or arrives without its request", async (t) => {
+test("an axios error inside an event or a result arrives without its request", async (t) => {
   const [error, {hub, link}] = [await axiosError(t), await tcp(t)];
   const relayed = await locally(t, error);
   const events = createEvents({channel: "jobs", eventDefinition: {failed: EventType<any>()}});
@@ -117,10 +117,9 @@ test("an axios error inside an event or a result is refused, or arrives without 
 
   serve(t, sample, {ask: (isRelayed) => ({reason: isRelayed ? relayed : error})}, hub);
   const api = sample.client(link);
-  await t.throwsAsync(api.ask(false), {code: "UNSERIALIZABLE"});
   const gateway = httpGateway(sample, {...api, ask: async () => ({reason: relayed})});
   const viaGateway = await discover<typeof sample>(await urlOf(t, gateway), {fetch: pooledFetch});
-  const results = [api.ask(true), api.ask(false, {serialization: "jsan"}), viaGateway.ask(1)];
+  const results = [api.ask(true), api.ask(false), api.ask(false, {serialization: "jsan"}), viaGateway.ask(1)];
   for (const {reason} of [(await event).payload, ...(await Promise.all(results))]) {
     t.is(reason.status, 500);
     t.false(holdsKey(reason));

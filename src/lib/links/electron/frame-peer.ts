@@ -41,7 +41,7 @@ export class FramePeer<Event extends IpcMainEventLike> extends MessageLink imple
   leaving = false;
 
   constructor(id: string, {webContents, frame}: Sender<Event>, opening: Opening, options: BatchOptions) {
-    super(options);
+    super({...options, carries: "clone"});
     this.id = id;
     this.webContents = webContents;
     this.frame = frame;

@@ -15,7 +15,7 @@ export class RendererLink extends MessageLink {
   #cancelRetry: () => void;
 
   constructor(connect: Connect, options: BatchOptions) {
-    super({...options, up: false});
+    super({...options, up: false, carries: "clone"});
     this.setState({status: "down", cause: new Error(NO_HUB)});
     this.#wire = connect((message) => (message === OPENED ? this.#onOpened() : this.receive(message)));
     // A preload runs before main is told of its navigation. Until then `allow` would be shown the previous URL.

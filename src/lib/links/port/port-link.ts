@@ -11,9 +11,10 @@ export class PortLink extends MessageLink {
   readonly #unlisten: () => void;
 
   constructor(port: Port, options: BatchOptions) {
-    super(options);
+    const isElectron = !("ref" in port);
+    super({...options, carries: isElectron ? "clone" : "port"});
     this.#port = port;
-    this.#isElectron = !("ref" in port);
+    this.#isElectron = isElectron;
     let crash: unknown;
     this.#unlisten = listenTo(port, {
       // What is ours is an array. Electron's ports wrap it in an event.

@@ -8,7 +8,7 @@ export class ProcessLink extends MessageLink {
   #unwritten = 0;
 
   constructor(process: ProcessEndpoint, options: BatchOptions) {
-    super(options);
+    super({...options, carries: "clone"});
     this.#process = process;
     const disconnect = (): void => this.close(new Error("The process has exited, or has disconnected."));
     this.#unlisten = listenTo(process, {

@@ -1,4 +1,5 @@
 import {isRecord} from "../../protocol/frames.ts";
+import {inspectTokens} from "../../values/inspect-tokens.ts";
 import {inspectValue} from "../../values/inspect.ts";
 import {checkSerialized} from "../../values/json.ts";
 import {richCodec} from "../../values/rich-codec.ts";
@@ -10,7 +11,7 @@ export abstract class ByteLink extends BaseLink {
   protected readonly settings: ByteSettings & {readonly remote: boolean};
 
   constructor(options: ByteOptions, traits: {remote: boolean; shared?: boolean}) {
-    super({...traits, up: false});
+    super({...traits, up: false, carries: options.codec ? "codec" : "bytes"});
     this.settings = {...readByteOptions(options), remote: traits.remote};
   }
 
@@ -28,5 +29,9 @@ export abstract class ByteLink extends BaseLink {
 
   vet(value: unknown): void {
     inspectValue(value, this.settings);
+  }
+
+  vetTokens(tokens: unknown): void {
+    inspectTokens(tokens, this.settings);
   }
 }

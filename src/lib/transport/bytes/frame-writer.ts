@@ -4,6 +4,7 @@ import {type Frame, payloadOf} from "../../protocol/frames.ts";
 import {type Limits, MAX_VALUES, tooLarge} from "../../protocol/limits.ts";
 import {Packet} from "../../protocol/packing.ts";
 import type {Codec} from "../../values/codec.ts";
+import {inspectTokens} from "../../values/inspect-tokens.ts";
 import {inspectValue} from "../../values/inspect.ts";
 import {checkJson} from "../../values/json.ts";
 import {encodeRich} from "../../values/rich-codec.ts";
@@ -61,7 +62,7 @@ export class FrameWriter {
   #isJson(frame: Frame): boolean {
     const payload = payloadOf(frame);
     // An absent payload is left out of the packet.
-    const isJson = payload === undefined || inspectValue(payload, this.limits);
+    const isJson = payload === undefined || ("flat" in frame ? inspectTokens : inspectValue)(payload, this.limits);
     return frame.type === "request" && frame.meta ? inspectValue(frame.meta, this.limits) && isJson : isJson;
   }
 

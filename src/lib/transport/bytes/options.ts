@@ -13,7 +13,7 @@ export interface ByteOptions {
   maxFrameBytes?: number | undefined;
   /** How deeply a value may nest. The default is 256. */
   maxDepth?: number | undefined;
-  /** How many objects and arrays a frame may hold: 1,000,000 by default, or half as many if it is not plain JSON. */
+  /** How many objects and arrays a frame may hold: 1,000,000 by default. */
   maxValues?: number | undefined;
   /** How much may wait for a slow peer, before new calls wait and an Observable fails. The default is 64 MiB. */
   maxQueuedBytes?: number | undefined;

@@ -1,0 +1,218 @@
+import {host} from "../platform/globals.ts";
+import {messageOf, RpcError} from "../protocol/errors.ts";
+import {type ErrorClasses, errorReader, type FlatError} from "./flat-errors.ts";
+import type {ValueType} from "./listed-types.ts";
+import {isBlob} from "./platform-objects.ts";
+import * as Token from "./tokens.ts";
+
+/** What a receiver needs to make values whole. */
+export interface ReadingRules {
+  readonly errors: ErrorClasses;
+  readonly types: {get(name: string): Pick<ValueType, "decode"> | undefined};
+}
+
+/** For looking at tokens without their service. An instance of a listed type is read as `{[its name]: its data}`. */
+export const WITHOUT_SERVICE: ReadingRules = {
+  errors: [],
+  types: {get: (name) => ({decode: (data) => ({[name]: data})})},
+};
+
+type Fields = Record<string, unknown>;
+
+interface KeyList {
+  keys: readonly string[];
+  /** A record with these keys. Copying it is faster than adding them one by one, and keeps `__proto__` a key. */
+  template: Fields | undefined;
+}
+
+/** Makes values from untrusted tokens. It throws an `RpcError` at tokens that make no sense. */
+export class Rebuilder {
+  readonly #tokens: Token.Tokens;
+  readonly #rules: ReadingRules;
+  readonly #keyLists: KeyList[] = [];
+  /** The objects so far. One that can only be made of whole parts is missing until then. */
+  readonly #objects: unknown[] = [];
+  #at = 0;
+  #readError: ReturnType<typeof errorReader> | undefined;
+
+  constructor(tokens: unknown, rules: ReadingRules) {
+    this.#tokens = Array.isArray(tokens) ? tokens : [];
+    this.#rules = rules;
+  }
+
+  /** A list holds one value, or two. */
+  readAll(): [first: unknown, second?: unknown] {
+    try {
+      const first = this.#read();
+      return this.#at < this.#tokens.length ? [first, this.#read()] : [first];
+    } catch (cause) {
+      if (cause instanceof RpcError) throw cause;
+      throw new RpcError("UNSERIALIZABLE", `A value from the peer cannot be read. ${messageOf(cause)}`, {cause});
+    }
+  }
+
+  #read(): unknown {
+    const token = this.#tokens[this.#at++];
+    if (token === undefined) throw new Error("It ends too early.");
+    if (token !== null) return token;
+    const code = this.#tokens[this.#at++];
+    if (typeof code === "number" && code >= Token.KNOWN_KEYS) return this.#readKnownRecord(code - Token.KNOWN_KEYS);
+    switch (code) {
+      case Token.NULL:
+        return null;
+      case Token.UNDEFINED:
+        return undefined;
+      case Token.NUMBER:
+        return Number(this.#readText());
+      case Token.BIGINT:
+        return BigInt(this.#readText());
+      case Token.REFERENCE:
+        return this.#readReference();
+      case Token.NEW_KEYS:
+        return this.#readNewRecord();
+      case Token.ARRAY: {
+        const array = this.#keep<unknown[]>([]);
+        for (let left = this.#readCount(); left > 0; left--) array.push(this.#read());
+        return array;
+      }
+      case Token.MAP: {
+        const map = this.#keep(new Map());
+        for (let left = this.#readCount(2); left > 0; left -= 2) map.set(this.#read(), this.#read());
+        return map;
+      }
+      case Token.SET: {
+        const set = this.#keep(new Set());
+        for (let left = this.#readCount(); left > 0; left--) set.add(this.#read());
+        return set;
+      }
+      default: {
+        const place = this.#objects.push(undefined) - 1;
+        return (this.#objects[place] = this.#readFromParts(code, place));
+      }
+    }
+  }
+
+  #readFromParts(code: unknown, place: number): unknown {
+    switch (code) {
+      case Token.DATE: {
+        const time = this.#read();
+        return new Date(typeof time === "number" ? time : NaN);
+      }
+      case Token.URL_TEXT:
+        return new URL(this.#readText());
+      case Token.SEARCH_PARAMS:
+        return new URLSearchParams(this.#readText());
+      case Token.BUFFER: {
+        const bytes = this.#readContent() as Uint8Array;
+        const {Buffer} = host<{Buffer: {from(...view: [ArrayBufferLike, number, number]): Uint8Array}}>();
+        return Buffer ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : bytes;
+      }
+      case Token.BLOB:
+        return new Blob([this.#readContent() as Blob], {type: this.#readText()});
+      case Token.FILE: {
+        const [content, type, name] = [this.#readContent() as Blob, this.#readText(), this.#readText()];
+        const time = this.#read();
+        return new File([content], name, {type, lastModified: typeof time === "number" ? time : 0});
+      }
+      case Token.SPARSE_ARRAY:
+        return this.#readSparseArray(place);
+      case Token.ERROR:
+        return this.#readErrorAt(place);
+      case Token.LISTED_TYPE:
+        return this.#readListed(this.#readText());
+      default:
+        throw new Error("It has a part of an unknown kind.");
+    }
+  }
+
+  #readNewRecord(): Fields {
+    const keys: string[] = [];
+    for (let left = this.#readCount(); left > 0; left--) keys.push(this.#readText());
+    const place = this.#keyLists.push({keys, template: undefined}) - 1;
+    // Most lists of keys that are not a table's are used once, and would not repay a template.
+    return keys.includes("__proto__") ? this.#readKnownRecord(place) : this.#fill({}, keys);
+  }
+
+  #readKnownRecord(place: number): Fields {
+    const list = this.#keyLists[place];
+    if (!list) throw new Error("It names keys that it has not listed.");
+    list.template ??= Object.fromEntries(list.keys.map((key) => [key, null]));
+    return this.#fill({...list.template}, list.keys);
+  }
+
+  #fill(record: Fields, keys: readonly string[]): Fields {
+    this.#objects.push(record);
+    for (const key of keys) record[key] = this.#read();
+    return record;
+  }
+
+  #readSparseArray(place: number): unknown[] {
+    const array: unknown[] = (this.#objects[place] = []);
+    const length = this.#readCount();
+    for (const [key, value] of Object.entries(this.#readOwnRecord()))
+      Object.defineProperty(array, key, {value, enumerable: true, writable: true, configurable: true});
+    array.length = length;
+    return array;
+  }
+
+  #readErrorAt(place: number): Error {
+    const readError = (this.#readError ??= errorReader(this.#rules.errors));
+    const flat: unknown[] = [this.#readText(), this.#read(), this.#read()];
+    // It exists before its fields, since they may lead back to it. A DOMException can only be made of them.
+    if (flat[0] !== "DOMException") this.#objects[place] = readError(flat as FlatError);
+    flat.push(this.#readOwnRecord(), this.#read());
+    return readError(flat as FlatError);
+  }
+
+  #readListed(name: string): unknown {
+    const type = this.#rules.types.get(name);
+    if (!type) {
+      const message = `A value is of the type "${name.slice(0, 100)}", which its receiver does not list in "types". Do both sides import the same service?`;
+      throw new RpcError("INCOMPATIBLE", message);
+    }
+    const data = this.#read();
+    try {
+      return type.decode(data);
+    } catch (cause) {
+      throw new RpcError("UNSERIALIZABLE", `The decode of the type "${name}" threw. ${messageOf(cause)}`, {cause});
+    }
+  }
+
+  #readReference(): unknown {
+    const object = this.#objects[this.#readCount()];
+    if (object === undefined)
+      throw new Error('It refers to an object that is not there, such as one of "types" that holds itself.');
+    return object;
+  }
+
+  /** A record that is written in place. One that is only referred to could be copied many times for a few bytes each. */
+  #readOwnRecord(): Fields {
+    const [opening, code] = [this.#tokens[this.#at], this.#tokens[this.#at + 1]];
+    if (opening !== null || typeof code !== "number" || code < Token.NEW_KEYS) throw new Error("A record is missing.");
+    return this.#read() as Fields;
+  }
+
+  /** Bytes or a Blob, written in place. */
+  #readContent(): unknown {
+    const content = this.#tokens[this.#at++];
+    if (ArrayBuffer.isView(content) || isBlob(content)) return content;
+    throw new Error("A buffer is missing.");
+  }
+
+  #readText(): string {
+    const text = this.#tokens[this.#at++];
+    if (typeof text === "string") return text;
+    throw new Error("A text is missing.");
+  }
+
+  #readCount(step = 1): number {
+    const count = this.#tokens[this.#at++];
+    if (typeof count === "number" && count >= 0 && count % step === 0) return count;
+    throw new Error("A count is missing.");
+  }
+
+  #keep<T>(object: T): T {
+    this.#objects.push(object);
+    return object;
+  }
+}
