@@ -13,7 +13,7 @@ import type {Context, ProviderMiddleware} from "./provider/context.ts";
 import type {RegisterOptions} from "./provider/options.ts";
 import {register, type Registration, type Source} from "./provider/registration.ts";
 import type {LinkHalves} from "./transport/joined-link.ts";
-import {readTypes, type ValueTypes} from "./values/listed-types.ts";
+import {type ListedTypes, readTypes, type ValueTypes} from "./values/listed-types.ts";
 import type {ErrorClasses} from "./values/serialization.ts";
 
 const DEFAULT_TIMEOUT_MS = 3000;
@@ -61,6 +61,8 @@ export interface Service<Api, Args extends unknown[] | void = void> {
   readonly apiDefinition: Api;
   /** The definition as data: each action's name, kind and schemas. */
   readonly actions: ReadonlyMap<string, Action>;
+  /** The `types` option, by name. It is empty if there was none. */
+  readonly types: ListedTypes;
 
   /** Serves the handlers on a hub, a link or a bare emitter. */
   register: <
@@ -111,13 +113,15 @@ export function createService<Api extends ApiDefinition<Api>, Args extends unkno
   if (typeof channel !== "string") throw new TypeError(`"channel" must be a string. It is ${String(channel)}.`);
   duration("callTimeoutMs", callTimeoutMs);
   const actions = readActions(apiDefinition);
-  const service = {channel, actions, callTimeoutMs, errors, types: readTypes(options.types), logger};
+  const types = readTypes(options.types);
+  const service = {channel, actions, callTimeoutMs, errors, types, logger};
 
   // The types of a definition end here. Below, an action is a name and its input is unknown.
   const untyped = {
     channel,
     apiDefinition,
     actions,
+    types,
     register: (handlers: object, source: Source, given: RegisterOptions = {}) =>
       register(service, handlers, source, given),
     client: (target: Target, defaults: CallOptions = {}) => createClient(service, target, defaults),
