@@ -1,7 +1,8 @@
 import {realmWide} from "../platform/globals.ts";
+import {isRecord} from "../protocol/frames.ts";
+import {tagOf} from "./platform-objects.ts";
 
-const CARRIED_WHOLE =
-  /^\[object (Date|RegExp|ArrayBuffer|URL|URLSearchParams|Number|String|Boolean|BigInt|Temporal\.\w+)]$/;
+const CARRIED_WHOLE = /^(Date|RegExp|ArrayBuffer|URL|URLSearchParams|Number|String|Boolean|BigInt|Temporal\.\w+)$/;
 
 /** Objects that look like data only because a local link has stripped them of their functions and classes. */
 export function strippedObjects(): WeakSet<object> {
@@ -10,7 +11,7 @@ export function strippedObjects(): WeakSet<object> {
 
 /** The tag also finds errors from another realm, such as Node's own inside a `vm` context. */
 export function isError(value: unknown): value is Error {
-  return value instanceof Error || tagOf(value) === "[object Error]";
+  return value instanceof Error || tagOf(value) === "Error";
 }
 
 /**
@@ -23,7 +24,7 @@ export class DataCheck {
   readonly #notData = new Set<object>();
 
   isData(value: unknown): boolean {
-    if (!isObject(value)) return !isCode(value);
+    if (!isRecord(value)) return !isCode(value);
     if (!this.#holders.has(value)) this.#read(value);
     return !this.#notData.has(value);
   }
@@ -37,7 +38,7 @@ export class DataCheck {
         this.#reject(object);
         continue;
       }
-      for (const part of parts.filter(isObject)) {
+      for (const part of parts.filter(isRecord)) {
         const holders = this.#holders.get(part);
         if (holders) holders.push(object);
         else {
@@ -66,7 +67,7 @@ function partsOf(object: object): unknown[] | undefined {
     if (strippedObjects().has(object)) return undefined;
     const tag = tagOf(object);
     if (isError(object) || ArrayBuffer.isView(object) || CARRIED_WHOLE.test(tag)) return [];
-    if (tag === "[object Map]" || tag === "[object Set]") return [...(object as Set<unknown>).entries()].flat();
+    if (tag === "Map" || tag === "Set") return [...(object as Set<unknown>).entries()].flat();
     return Array.isArray(object) || isPlain(object) ? Object.values(object) : undefined;
   } catch {
     return undefined;
@@ -79,14 +80,6 @@ function isPlain(object: object): boolean {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-function isObject(value: unknown): value is object {
-  return typeof value === "object" && value !== null;
-}
-
 function isCode(value: unknown): boolean {
   return typeof value === "function" || typeof value === "symbol";
-}
-
-function tagOf(value: unknown): string {
-  return Object.prototype.toString.call(value);
 }

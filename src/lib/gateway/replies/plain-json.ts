@@ -1,4 +1,5 @@
 import {toBase64} from "../../platform/base64.ts";
+import {tagOf} from "../../values/platform-objects.ts";
 import {Unwritable} from "./failures.ts";
 
 /** Writes a value as ordinary JSON. What JSON lacks is given one documented form, or is refused. */
@@ -38,10 +39,6 @@ function hasToJson(value: object): value is {toJSON(): unknown} {
 function isList(value: object): value is Iterable<unknown> {
   if (ArrayBuffer.isView(value)) return !(value instanceof DataView);
   return Array.isArray(value) || value instanceof Set || value instanceof Map;
-}
-
-function tagOf(value: object): string {
-  return Object.prototype.toString.call(value).slice("[object ".length, -1);
 }
 
 function lacking(what: string, path: readonly (string | number)[]): Unwritable {
