@@ -1,6 +1,7 @@
 import {availableParallelism, cpus} from "node:os";
 import {writeChart} from "./chart/headlines.js";
 import {codecSuite} from "./codecs/suite.js";
+import {dateSuite} from "./dates/suite.js";
 import {footprintSuite} from "./footprint/suite.js";
 import {growthSuite} from "./growth/suite.js";
 import {readOptions} from "./harness/options.js";
@@ -11,6 +12,7 @@ import {typeSuite} from "./types/suite.js";
 // A suite gives its sections. Each has the names that it is filtered by, and `run`, which resolves to Markdown.
 const suites = {
   races: raceSuite,
+  dates: dateSuite,
   footprint: footprintSuite,
   growth: growthSuite,
   survival: survivalSuite,

@@ -1,4 +1,4 @@
-import {rateOf} from "../harness/rate.js";
+import {repeat} from "../harness/rate.js";
 
 /** The caller. `globalThis.subject` resolves when the worker is serving. */
 export function main({contender, payload, createLap, settings}) {
@@ -9,6 +9,6 @@ export function main({contender, payload, createLap, settings}) {
   });
   globalThis.subject = serving.then(() => {
     const lap = createLap(contender.connect(worker, payload, settings), payload);
-    return {measure: ({ms}) => rateOf(lap, ms)};
+    return {measure: ({ms}) => repeat(lap, ms)};
   });
 }

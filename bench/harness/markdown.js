@@ -10,6 +10,8 @@ export const whole = (value) => Math.round(value).toLocaleString("en-US");
 
 export const times = (ratio) => `${ratio.toFixed(2)}x`;
 
+export const quartiles = ({lower, median, upper}) => `${times(median)} (${lower.toFixed(2)} to ${upper.toFixed(2)})`;
+
 export const kilobytes = (bytes) => `${(bytes / 1e3).toFixed(1)} KB`;
 
 export const megabytes = (bytes) => `${(bytes / 1e6).toFixed(2)} MB`;

@@ -48,6 +48,7 @@ function parse(sections) {
     roundMs: readCount("round-ms", values),
     warmUpMs: readCount("warm-up-ms", values),
     large: values.large === true || wanted.payload.length > 0,
+    release: wanted.contender.includes("release"),
     chart: values.chart && resolve(ROOT, values.chart),
     cpuProf: values["cpu-prof"] === true,
   };
@@ -73,7 +74,7 @@ function usage(sections) {
   const lines = [
     ...FILTERS.map((filter) => [filter, namesOf(filter, sections).join(",")]),
     ...Object.entries(NUMBERS).map(([name, value]) => [name, `N (default ${value})`]),
-    ["large", "adds the races of records and buffer, as naming them in --payload does"],
+    ["large", "adds the races of the larger payloads, as naming them in --payload does"],
     ["chart", "PATH of an SVG of the headline races, from the repository's root"],
     ["cpu-prof", "writes a CPU profile of each measured thread under bench/profiles/"],
   ];

@@ -1,5 +1,5 @@
-/** Repeats `lap`, which resolves to the number of operations that it did, for at least `ms`. Gives operations a second. */
-export async function rateOf(lap, ms) {
+/** Repeats `lap`, which resolves to the number of operations that it did, for at least `ms`. Gives their count and rate. */
+export async function repeat(lap, ms) {
   const start = performance.now();
   let operations = 0;
   let elapsed;
@@ -7,5 +7,10 @@ export async function rateOf(lap, ms) {
     operations += await lap();
     elapsed = performance.now() - start;
   } while (elapsed < ms);
-  return (operations / elapsed) * 1000;
+  return {operations, rate: (operations / elapsed) * 1000};
+}
+
+/** Operations a second. */
+export async function rateOf(lap, ms) {
+  return (await repeat(lap, ms)).rate;
 }

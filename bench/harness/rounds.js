@@ -21,9 +21,17 @@ export async function interleave(starts, {rounds, roundMs, warmUpMs}) {
   }
 }
 
-/** The median of some samples, with the lowest and the highest. */
+/** The median of some samples, with their quartiles, the lowest and the highest. */
 export function summarize(samples) {
   const sorted = samples.toSorted((a, b) => a - b);
-  const middle = (sorted.length - 1) / 2;
-  return {median: (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2, min: sorted[0], max: sorted.at(-1)};
+  const [min, lower, median, upper, max] = [0, 0.25, 0.5, 0.75, 1].map((share) => {
+    const at = (sorted.length - 1) * share;
+    return sorted[Math.floor(at)] * (1 - (at % 1)) + sorted[Math.ceil(at)] * (at % 1);
+  });
+  return {min, lower, median, upper, max};
+}
+
+/** Summarizes the ratio of two subjects in each round, which a slow spell changes less than either's own samples. */
+export function summarizeRatios(samples, others) {
+  return summarize(samples.map((sample, round) => sample / others[round]));
 }

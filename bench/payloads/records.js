@@ -1,6 +1,6 @@
-const LENGTH = 100;
+import {echoOf} from "./echo.js";
 
-const recordOf = (id) => ({
+export const recordOf = (id) => ({
   id,
   name: `Customer ${id}`,
   email: `customer${id}@example.com`,
@@ -13,17 +13,15 @@ const recordOf = (id) => ({
   note: id % 2 ? null : "Prefers email",
 });
 
-// No two calls in flight share a record, since a batch would clone it only once.
-const lists = [];
+/** Echoes lists of `length` records, each made by `create` from its id. */
+export const listsOf = (length, create) =>
+  echoOf(
+    (index) => Array.from({length}, (_, at) => create(index * length + at)),
+    (records, sent) =>
+      records.length === length &&
+      records[0].id === sent[0].id &&
+      records.at(-1).email === sent.at(-1).email &&
+      records.at(-1).createdAt.valueOf() === sent.at(-1).createdAt.valueOf(),
+  );
 
-export default {
-  name: "echo",
-  kind: "call",
-  input: (index) => (lists[index] ??= Array.from({length: LENGTH}, (_, at) => recordOf(index * LENGTH + at))),
-  handler: async (records) => records,
-  check(records, index) {
-    const sent = lists[index];
-    if (records.length === LENGTH && records[0].id === sent[0].id && records.at(-1).email === sent.at(-1).email) return;
-    throw new Error(`The records of call ${index} came back changed.`);
-  },
-};
+export default listsOf(100, recordOf);

@@ -1,4 +1,5 @@
-import {rateOf} from "../harness/rate.js";
+import {withCpu} from "../harness/cpu.js";
+import {repeat} from "../harness/rate.js";
 
 /** Sets up one contender for one race. */
 export async function prepare({wire, workload, payload, contender, folder}) {
@@ -7,5 +8,5 @@ export async function prepare({wire, workload, payload, contender, folder}) {
   const payloadUrl = new URL(`../payloads/${payload}.js`, import.meta.url).href;
   const invoke = await open(new URL(`../${folder}/${contender}.js`, import.meta.url).href, payloadUrl);
   const lap = createLap(invoke, (await import(payloadUrl)).default);
-  return ({ms}) => rateOf(lap, ms);
+  return ({ms}) => withCpu(() => repeat(lap, ms));
 }

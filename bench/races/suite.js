@@ -9,7 +9,7 @@ const STEP_MS = 250;
 
 export const raceSuite = Object.entries(wires).map(([wire, {contenders: contender, races}]) => ({
   wire,
-  contender,
+  contender: [...contender, "release"],
   workload: races.map(({workload}) => workload),
   payload: races.map(({payload}) => payload),
   run: (options) => runOnHost(wire, options),
@@ -28,11 +28,14 @@ async function runOnHost(wire, options) {
 
 async function runWire(host, wire, options) {
   const entrants = wires[wire].contenders.filter((name) => options.wants("contender", name));
+  if (options.release) entrants.push("release");
   const results = [];
   for (const race of wires[wire].races.filter((each) => isWanted(each, options))) {
     const able = entrants.filter((name) => contenders[name].kinds.includes(workloads[race.workload].kind));
     if (able.length === 0) continue;
-    const result = {...race, wire, rates: await runRace(host, wire, race, able, options)};
+    const rounds = await runRace(host, wire, race, able, options);
+    const rates = Object.fromEntries(able.map((name) => [name, summarize(rounds[name].rate)]));
+    const result = {...race, wire, rounds, rates};
     results.push(result);
     options.onRace(result);
   }
@@ -55,11 +58,12 @@ async function runRace(host, wire, {workload, payload}, entrants, options) {
     return subject;
   });
   const samples = await interleave(starts, options);
-  return Object.fromEntries(entrants.map((name, index) => [name, summarize(samples[index])]));
+  const columnsOf = (own) => ({rate: own.map(({rate}) => rate), cpu: own.map(({cpu}) => cpu)});
+  return Object.fromEntries(entrants.map((name, index) => [name, columnsOf(samples[index])]));
 }
 
 /** V8 optimises a function after so many calls, however long those take, and a slow wire needs seconds to make them. */
 async function untilCompiled(subject) {
   for (let done = 0, ms = 0; done < COMPILED_AFTER && ms < LONGEST_COMPILING_MS; ms += STEP_MS)
-    done += ((await subject.measure({ms: STEP_MS})) * STEP_MS) / 1000;
+    done += (await subject.measure({ms: STEP_MS})).operations;
 }

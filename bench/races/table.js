@@ -15,12 +15,15 @@ export const payloads = {
   numbers: {title: "numbers"},
   "yielded-numbers": {title: "numbers"},
   records: {title: "100 records", isLarge: true},
+  "dated-records": {title: "100 records with a Date", isLarge: true},
+  tree: {title: "tree of unlike objects", isLarge: true},
   buffer: {title: "1 MB buffer", isLarge: true},
 };
 
 /** `kinds` are the kinds of workload that a contender races in. */
 export const contenders = {
   ours: {title: "pubsub-rpc", kinds: ["call", "stream", "iterable"]},
+  release: {title: "Last release", kinds: ["call", "stream", "iterable"]},
   birpc: {title: "birpc", kinds: ["call"]},
   comlink: {title: "Comlink", kinds: ["call"]},
   trpc: {title: "tRPC", kinds: ["call"]},
@@ -32,18 +35,19 @@ export const contenders = {
   bare: {title: "Bare wire", kinds: ["call", "stream"]},
 };
 
-/** Enters us and the bare wire beside the peers, and adds the larger payloads, where we should be level with all. */
-function wire({peers, races, ...rest}) {
+/** The races of one payload, one call at a time and with 1,000 in flight, with one target against all peers. */
+function bothWays(payload, peers, least) {
+  const targets = Object.fromEntries(peers.map((peer) => [peer, least]));
+  return ["sequential", "concurrent"].map((workload) => ({workload, payload, targets}));
+}
+
+/** Enters us and the bare wire beside the peers, and adds the larger payloads. `records` is the target for those. */
+function wire({peers, races, records = 0.95, ...rest}) {
   const targets = Object.fromEntries(peers.map((peer) => [peer, 0.95]));
   return {
     ...rest,
     contenders: ["ours", ...peers, "bare"],
-    races: [
-      ...races,
-      {workload: "sequential", payload: "records", targets},
-      {workload: "concurrent", payload: "records", targets},
-      {workload: "concurrent-16", payload: "buffer", targets},
-    ],
+    races: [...races, ...bothWays("records", peers, records), {workload: "concurrent-16", payload: "buffer", targets}],
   };
 }
 
@@ -64,12 +68,15 @@ export const wires = {
   }),
   worker: wire({
     title: "Worker thread",
+    records: 1.3,
     peers: [...PORT_PEERS, "pubsub-to-rpc-api"],
     races: [
       {workload: "sequential", payload: "add", targets: {birpc: 0.95, bare: 0.9}},
       {workload: "concurrent", payload: "add", targets: {birpc: 2.2}},
       {workload: "stream", payload: "numbers", targets: {"pubsub-to-rpc-api": 0.95}},
       {workload: "iterable", payload: "yielded-numbers", targets: {orpc: 1.2}},
+      ...bothWays("tree", PORT_PEERS, 0.9),
+      ...bothWays("dated-records", PORT_PEERS, 0.95),
     ],
   }),
   "worker-batch": wire({
@@ -86,6 +93,7 @@ export const wires = {
     title: "Chromium, page to worker",
     host: "chromium",
     settings: {},
+    records: 1.3,
     peers: PORT_PEERS,
     races: [
       {workload: "sequential", payload: "add", targets: {birpc: 0.95, comlink: 0.95}},
@@ -108,6 +116,7 @@ export const wires = {
     note: "birpc sends lines of JSON, with bytes as base64.",
     folder: "contenders/network",
     peers: ["birpc"],
+    records: 1.1,
     races: [
       {workload: "sequential", payload: "add", targets: {birpc: 0.9}},
       {workload: "concurrent", payload: "add", targets: {birpc: 2}},
@@ -118,6 +127,7 @@ export const wires = {
     note: "All use `ws`. The peers send JSON: birpc and tRPC with bytes as base64, and oRPC with bytes as a Blob.",
     folder: "contenders/network",
     peers: ["birpc", "trpc", "orpc"],
+    records: 1.1,
     races: [
       {workload: "sequential", payload: "add", targets: {birpc: 0.9}},
       {workload: "concurrent", payload: "add", targets: {birpc: 2, trpc: 3, orpc: 3}},
@@ -132,7 +142,7 @@ export const wires = {
     races: [
       {workload: "sequential", payload: "add", targets: {request: 0.9}},
       {workload: "concurrent", payload: "add", targets: {request: 1.5}},
-      {workload: "concurrent", payload: "records", targets: {request: 0.95}},
+      ...bothWays("records", ["request"], 1.1),
       {workload: "concurrent-16", payload: "buffer", targets: {request: 0.95}},
     ],
   },
@@ -145,7 +155,7 @@ export const wires = {
     races: [
       {workload: "sequential", payload: "add", targets: {moleculer: 0.95}},
       {workload: "concurrent", payload: "add", targets: {moleculer: 2}},
-      {workload: "concurrent", payload: "records", targets: {moleculer: 0.95}},
+      ...bothWays("records", ["moleculer"], 1.1),
     ],
   },
 };

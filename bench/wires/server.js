@@ -1,3 +1,4 @@
+import {countServerCpu} from "../harness/cpu.js";
 import {startSubject} from "../harness/subject.js";
 
 const module = new URL("./server-subject.js", import.meta.url);
@@ -14,6 +15,7 @@ export async function openServer(wire, contenderUrl, payloadUrl) {
   server.failed.catch((error) => {
     throw error;
   });
+  countServerCpu(async () => (await server.measure()).cpu);
   const {[wire]: contender} = await import(contenderUrl);
-  return contender.connect(await server.measure(), (await import(payloadUrl)).default);
+  return contender.connect((await server.measure()).address, (await import(payloadUrl)).default);
 }
