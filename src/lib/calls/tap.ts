@@ -51,9 +51,14 @@ export function tapFrames(show: (tapped: TappedFrame) => void, {payloads = false
 function withValues(frame: Frame): Frame {
   const tokens = payloadOf(frame);
   if (!("flat" in frame) || !Array.isArray(tokens)) return frame;
-  const [value, meta] = new Rebuilder(tokens, WITHOUT_SERVICE).readAll() as [unknown, Meta?];
-  const {flat: _flat, ...rest} = frame;
-  return rest.type === "request" ? {...rest, input: value, ...(meta && {meta})} : {...rest, value};
+  try {
+    const [value, meta] = new Rebuilder(tokens, WITHOUT_SERVICE).readAll() as [unknown, Meta?];
+    const {flat: _flat, ...rest} = frame;
+    return rest.type === "request" ? {...rest, input: value, ...(meta && {meta})} : {...rest, value};
+  } catch {
+    // Tokens that cannot be read are shown as they came.
+    return frame;
+  }
 }
 
 function showToAll(...seen: Parameters<TrafficObserver>): void {

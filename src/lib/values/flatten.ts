@@ -12,6 +12,9 @@ import {transferablesOf} from "./transfer.ts";
 /** Every link carries these by itself. */
 const CARRIED_BY_ALL = /^(ArrayBuffer|RegExp|Number|String|Boolean|BigInt)$/;
 
+/** A longer bigint is slow to write as text, and is left to the link and its limits. */
+const MOST_BITS_AS_TEXT = 4096;
+
 /** How one side of a service writes values. */
 export interface WritingRules extends ErrorPolicy {
   readonly types: ListedTypes;
@@ -66,8 +69,10 @@ export class Flattener {
       else tokens.push(null, Token.NUMBER, value === 0 ? "-0" : String(value));
     } else if (value === null) tokens.push(null, Token.NULL);
     else if (value === undefined) tokens.push(null, Token.UNDEFINED);
-    else if (typeof value === "bigint") tokens.push(null, Token.BIGINT, String(value));
-    else {
+    else if (typeof value === "bigint") {
+      if (BigInt.asIntN(MOST_BITS_AS_TEXT, value) === value) tokens.push(null, Token.BIGINT, String(value));
+      else tokens.push(value);
+    } else {
       this.#path[this.#depth++] = key;
       this.#writeObject(value);
       this.#depth--;
@@ -79,6 +84,7 @@ export class Flattener {
     if (place !== undefined) return void this.tokens.push(null, Token.REFERENCE, place);
     if (this.#rules.types.size > 0 && this.#writeListed(value)) return;
     if (typeof value !== "object") return this.#refuse(typeof value, "Send data only, with no functions.");
+    if (this.#carries === "codec" && isSubclassed(value)) return void this.tokens.push(value);
     if (Array.isArray(value)) return this.#writeArray(value);
     if (Object.getPrototypeOf(value) === Object.prototype) return this.#writeRecord(value);
     this.#writeInstance(value, tagOf(value));
@@ -95,8 +101,7 @@ export class Flattener {
 
   #writeArray(array: readonly unknown[]): void {
     const items = Object.values(array);
-    // With as many named properties as holes, the last of the values would not be the last item.
-    if (items.length === array.length && Object.is(items.at(-1), array.at(-1))) {
+    if (items.length === array.length && !hasHoles(array)) {
       this.#open(array, Token.ARRAY, items.length);
       for (let index = 0; index < items.length; index++) this.#write(items[index], index);
     } else {
@@ -131,6 +136,9 @@ export class Flattener {
   #writeOther(value: object, tag: string): void {
     const carries = this.#carries;
     if (CARRIED_BY_ALL.test(tag) || (carries === "bytes" && tag.startsWith("Temporal.")))
+      return void this.tokens.push(value);
+    // Electron's IPC carries this one class of its own.
+    if (carries === "clone" && (value.constructor as {name?: string} | undefined)?.name === "NativeImage")
       return void this.tokens.push(value);
     const platformClass = platformClassOf(value, tag);
     if (platformClass) {
@@ -214,4 +222,15 @@ export class Flattener {
       `${this.#where} is ${withArticle(kind)}, which cannot cross this link. ${advice}`,
     );
   }
+}
+
+/** A hole reads as `undefined`, which most arrays can be seen not to hold at little cost. */
+function hasHoles(array: readonly unknown[]): boolean {
+  return Array.prototype.includes.call(array, undefined) && Object.keys(array).at(-1) !== String(array.length - 1);
+}
+
+/** A user's codec may know the class, as it may any other of the user's. */
+function isSubclassed(value: object): boolean {
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return [Array, Date, Map, Set].some((base) => value instanceof base && prototype !== base.prototype);
 }

@@ -1,10 +1,15 @@
-import {unserializable} from "../protocol/errors.ts";
 import {type Limits, MAX_VALUES, tooDeep, tooLarge, tooMany} from "../protocol/limits.ts";
-import {inspectValue} from "./inspect.ts";
-import {isBlob} from "./platform-objects.ts";
+import {Inspection, inspectValue} from "./inspect.ts";
 import {Rebuilder, WITHOUT_SERVICE} from "./rebuild.ts";
-import {MOST_BIGINT_DIGITS} from "./serialization.ts";
 import * as Token from "./tokens.ts";
+
+/** The count of parts of the objects that are made of their parts alone. */
+const PART_COUNTS: Readonly<Record<number, number>> = {
+  [Token.DATE]: 1,
+  [Token.URL_TEXT]: 1,
+  [Token.SEARCH_PARAMS]: 1,
+  [Token.LISTED_TYPE]: 2,
+};
 
 /**
  * Throws if the values that untrusted tokens stand for are past a limit. Every record counts with its keys, as if they had
@@ -19,15 +24,14 @@ export function inspectTokens(tokens: unknown, limits: Limits): boolean {
   // What shared references expand to shows only in the values themselves, which are now known to be safe to build.
   if (inspection.hasReferences)
     for (const value of new Rebuilder(tokens, WITHOUT_SERVICE).readAll()) inspectValue(value, limits);
-  if (inspection.objectTokens.length === 0) return true;
-  inspectValue(inspection.objectTokens, limits);
-  return false;
+  return inspection.others === undefined;
 }
 
+/** It steps through a list as the `Rebuilder` does, up to the first token that the `Rebuilder` would refuse. */
 class TokenInspection {
   hasReferences = false;
-  /** The tokens that are left to the link's codec, such as buffers. */
-  readonly objectTokens: unknown[] = [];
+  /** Of the tokens that are left to the link's codec, such as buffers. A peer can put any value there. */
+  others: Inspection | undefined;
   readonly #tokens: Token.Tokens;
   readonly #limits: Limits;
   readonly #keyLists: {readonly count: number; readonly weight: number}[] = [];
@@ -42,9 +46,10 @@ class TokenInspection {
   }
 
   run(): void {
+    const limits = this.#limits;
     this.#visitParts(Infinity, 0);
-    if (this.#weight > this.#limits.maxFrameBytes) throw tooLarge(this.#limits);
-    if (this.#objectCount > (this.#limits.maxValues ?? MAX_VALUES)) throw tooMany(this.#limits);
+    if (this.#weight + (this.others?.weight ?? 0) > limits.maxFrameBytes) throw tooLarge(limits);
+    if (this.#objectCount + (this.others?.objectCount ?? 0) > (limits.maxValues ?? MAX_VALUES)) throw tooMany(limits);
   }
 
   #visitParts(count: number, depth: number): void {
@@ -54,41 +59,61 @@ class TokenInspection {
       const token = tokens[this.#at++];
       weight += typeof token === "string" ? 1 + token.length : 1;
       if (token === null) this.#visitNode(depth);
-      else if (typeof token === "object") {
-        if (isBlob(token)) weight += token.size;
-        this.objectTokens.push(token);
-      }
+      else if (typeof token === "object" || typeof token === "bigint") this.#visitOther(token, depth);
     }
     this.#weight += weight;
   }
 
-  #visitNode(depth: number): void {
-    const code = this.#readNumber();
-    if (code >= Token.ARRAY) {
-      if (depth >= this.#limits.maxDepth) throw tooDeep(this.#limits);
-      this.#objectCount++;
-      return this.#visitParts(this.#openObject(code), depth + 1);
-    }
-    if (code === Token.NULL || code === Token.UNDEFINED) return;
-    const digits = lengthOf(this.#tokens[this.#at++]);
-    if (code === Token.REFERENCE) this.hasReferences = true;
-    if (digits > MOST_BIGINT_DIGITS) throw unserializable(`A bigint has over ${MOST_BIGINT_DIGITS} digits.`);
-    this.#weight += digits;
+  #visitOther(token: unknown, depth: number): void {
+    (this.others ??= new Inspection(this.#limits)).visit(token, depth);
   }
 
-  /** Reads up to an object's parts, and returns how many it has. */
-  #openObject(code: number): number {
-    if (code === Token.ARRAY || code === Token.MAP || code === Token.SET) return this.#readNumber();
-    if (code === Token.SPARSE_ARRAY) {
-      // Its holes cost nothing to send, and much to hold or to walk.
-      this.#weight += this.#readNumber();
-      return 1;
+  #visitNode(depth: number): void {
+    const code = this.#readNumber();
+    if (code === Token.NULL || code === Token.UNDEFINED) return;
+    if (code < Token.ARRAY) {
+      if (code === Token.REFERENCE) this.hasReferences = true;
+      this.#weight += lengthOf(this.#tokens[this.#at++]);
+      return;
     }
-    if (code < Token.NEW_KEYS) return Token.PART_COUNTS[code] ?? 0;
+    if (depth >= this.#limits.maxDepth) throw tooDeep(this.#limits);
+    if (code === Token.BUFFER || code === Token.BLOB || code === Token.FILE) return this.#visitContent(code, depth);
+    this.#objectCount++;
+    if (code >= Token.NEW_KEYS) this.#visitRecord(code, depth + 1);
+    else this.#visitObject(code, depth + 1);
+  }
+
+  /** The content stands for the whole object, and counts as that. */
+  #visitContent(code: number, depth: number): void {
+    this.#visitOther(this.#tokens[this.#at++], depth);
+    if (code !== Token.BUFFER) this.#visitParts(code === Token.BLOB ? 1 : 3, depth + 1);
+  }
+
+  #visitObject(code: number, depth: number): void {
+    if (code === Token.ARRAY || code === Token.MAP || code === Token.SET) this.#visitParts(this.#readNumber(), depth);
+    else if (code === Token.SPARSE_ARRAY) {
+      // Its holes cost nothing to send, and much to walk.
+      this.#weight += this.#readNumber();
+      this.#visitOwnRecord(depth);
+    } else if (code === Token.ERROR) {
+      this.#visitParts(3, depth);
+      this.#visitOwnRecord(depth);
+      this.#visitParts(1, depth);
+    } else this.#visitParts(PART_COUNTS[code] ?? 0, depth);
+  }
+
+  /** The fields of an error or a sparse array, which are no level and no object of their own. */
+  #visitOwnRecord(depth: number): void {
+    this.#at++;
+    this.#visitRecord(this.#readNumber(), depth);
+  }
+
+  #visitRecord(code: number, depth: number): void {
     if (code === Token.NEW_KEYS) this.#readKeys();
     const keys = code === Token.NEW_KEYS ? this.#keyLists.at(-1) : this.#keyLists[code - Token.KNOWN_KEYS];
-    this.#weight += keys?.weight ?? 0;
-    return keys?.count ?? 0;
+    if (!keys) return;
+    this.#weight += keys.weight;
+    this.#visitParts(keys.count, depth);
   }
 
   #readKeys(): void {

@@ -1,6 +1,7 @@
 import {unserializable} from "../protocol/errors.ts";
 import {type Limits, tooDeep, tooLarge} from "../protocol/limits.ts";
 import {MOST_BIGINT_DIGITS} from "./serialization.ts";
+import {isBlob} from "./platform-objects.ts";
 
 /** What is known of an object that has been visited before. */
 interface Visited {
@@ -43,7 +44,8 @@ function bytesOf(value: bigint): number {
   return bytes;
 }
 
-class Inspection {
+/** Adds up all that it visits against one set of limits. */
+export class Inspection {
   isJson = true;
   readonly #limits: Limits;
   readonly #visited = new Map<object, Visited>();
@@ -53,6 +55,14 @@ class Inspection {
 
   constructor(limits: Limits) {
     this.#limits = limits;
+  }
+
+  get weight(): number {
+    return this.#weight;
+  }
+
+  get objectCount(): number {
+    return this.#visited.size;
   }
 
   /** Returns how many levels the value has. */
@@ -97,7 +107,7 @@ class Inspection {
     let height = 0;
     if (prototype !== Array.prototype) this.isJson = false;
     const parts = this.#partsOf(value);
-    // Before inspection them: a sparse array can claim billions.
+    // Before reading them: a sparse array can claim billions.
     this.#weigh(parts.length);
     for (let index = 0; index < parts.length; index++) height = Math.max(height, this.visit(parts[index], depth));
     return height;
@@ -123,6 +133,7 @@ class Inspection {
     if (value instanceof Set) return [...value];
     if (value instanceof RegExp) return [value.source];
     if (value instanceof String) return [value.valueOf()];
+    if (value instanceof URL || value instanceof URLSearchParams) return [value.toString()];
     if (value instanceof Error) {
       const parts = ["message", "cause", "errors", ...Object.keys(value)].flatMap((key): unknown[] => [
         key,
@@ -131,8 +142,9 @@ class Inspection {
       // An error crosses without the fields that cannot.
       return [...new Set(parts)].filter((part) => typeof part !== "function" && typeof part !== "symbol");
     }
-    if (!(value instanceof ArrayBuffer || ArrayBuffer.isView(value))) return Object.entries(value).flat() as unknown[];
-    this.#weigh(value.byteLength);
+    if (value instanceof ArrayBuffer || ArrayBuffer.isView(value)) this.#weigh(value.byteLength);
+    else if (isBlob(value)) this.#weigh(value.size);
+    else return Object.entries(value).flat() as unknown[];
     return [];
   }
 

@@ -34,7 +34,9 @@ export function asItIs(value: unknown, carries: Carriage | undefined, types: Lis
   if (!carries) return value;
   const prototype: unknown = Object.getPrototypeOf(value);
   if (prototype !== Object.prototype) return prototype === Uint8Array.prototype ? value : NEEDS_WRITING;
-  for (const key in value as object) if (!isPrimitive((value as Meta)[key])) return NEEDS_WRITING;
+  // Codecs refuse the key `__proto__`, or drop it.
+  for (const key in value as object)
+    if (key === "__proto__" || !isPrimitive((value as Meta)[key])) return NEEDS_WRITING;
   // It may be a proxy, which no code can tell and no port can clone.
   return carries === "bytes" ? value : {...(value as object)};
 }
@@ -79,9 +81,11 @@ export class Outgoing {
   copyBuffers(): void {
     const {tokens, transferables} = this.#flat;
     const places = [...tokens.keys()].filter((at) => !isPrimitive(tokens[at]) && !isBlob(tokens[at]));
-    if (places.length === 0 || (transferables && !this.#serialized)) return;
+    if (places.length === 0) return;
     const {link, errors} = this.#rules;
     const objects = places.map((at) => tokens[at]);
+    // Only the link knows whether it will move them, and so needs no copies.
+    if (transferables) transfer(objects, transferables);
     const copies = this.#serialized ? deserialize(serialize(objects, this.#rules), errors) : link.copy?.(objects);
     if (Array.isArray(copies)) places.forEach((at, index) => (tokens[at] = copies[index] as unknown));
   }

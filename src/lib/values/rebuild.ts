@@ -17,6 +17,11 @@ export const WITHOUT_SERVICE: ReadingRules = {
   types: {get: (name) => ({decode: (data) => ({[name]: data})})},
 };
 
+/** Reading a bigint takes more than linear time. A long one is left to the link, so no number's text is near this. */
+const MOST_DIGITS = 2000;
+const LONGEST_ARRAY = 2 ** 32 - 1;
+
+type BlobPart = Blob | Uint8Array<ArrayBuffer>;
 type Fields = Record<string, unknown>;
 
 interface KeyList {
@@ -33,6 +38,10 @@ export class Rebuilder {
   /** The objects so far. One that can only be made of whole parts is missing until then. */
   readonly #objects: unknown[] = [];
   #at = 0;
+  /** Room is made for a record's fields before they are read, so no more may be announced than there are tokens. */
+  #fieldCount = 0;
+  /** How much of each buffer has been copied into Blobs. A clone can hold any number of views of one buffer. */
+  #bytesCopied: Map<ArrayBufferLike, number> | undefined;
   #readError: ReturnType<typeof errorReader> | undefined;
 
   constructor(tokens: unknown, rules: ReadingRules) {
@@ -43,8 +52,10 @@ export class Rebuilder {
   /** A list holds one value, or two. */
   readAll(): [first: unknown, second?: unknown] {
     try {
-      const first = this.#read();
-      return this.#at < this.#tokens.length ? [first, this.#read()] : [first];
+      const values: [unknown, unknown?] = [this.#read()];
+      if (this.#at < this.#tokens.length) values.push(this.#read());
+      if (this.#at < this.#tokens.length) throw new Error("It goes on after its end.");
+      return values;
     } catch (cause) {
       if (cause instanceof RpcError) throw cause;
       throw new RpcError("UNSERIALIZABLE", `A value from the peer cannot be read. ${messageOf(cause)}`, {cause});
@@ -63,9 +74,9 @@ export class Rebuilder {
       case Token.UNDEFINED:
         return undefined;
       case Token.NUMBER:
-        return Number(this.#readText());
+        return Number(this.#readDigits());
       case Token.BIGINT:
-        return BigInt(this.#readText());
+        return BigInt(this.#readDigits());
       case Token.REFERENCE:
         return this.#readReference();
       case Token.NEW_KEYS:
@@ -103,14 +114,14 @@ export class Rebuilder {
       case Token.SEARCH_PARAMS:
         return new URLSearchParams(this.#readText());
       case Token.BUFFER: {
-        const bytes = this.#readContent() as Uint8Array;
+        const bytes = this.#readBytes();
         const {Buffer} = host<{Buffer: {from(...view: [ArrayBufferLike, number, number]): Uint8Array}}>();
-        return Buffer ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : bytes;
+        return Buffer ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength) : bytes;
       }
       case Token.BLOB:
-        return new Blob([this.#readContent() as Blob], {type: this.#readText()});
+        return new Blob([this.#readContent()], {type: this.#readText()});
       case Token.FILE: {
-        const [content, type, name] = [this.#readContent() as Blob, this.#readText(), this.#readText()];
+        const [content, type, name] = [this.#readContent(), this.#readText(), this.#readText()];
         const time = this.#read();
         return new File([content], name, {type, lastModified: typeof time === "number" ? time : 0});
       }
@@ -141,6 +152,7 @@ export class Rebuilder {
   }
 
   #fill(record: Fields, keys: readonly string[]): Fields {
+    if ((this.#fieldCount += keys.length) > this.#tokens.length) throw new Error("It ends too early.");
     this.#objects.push(record);
     for (const key of keys) record[key] = this.#read();
     return record;
@@ -149,6 +161,8 @@ export class Rebuilder {
   #readSparseArray(place: number): unknown[] {
     const array: unknown[] = (this.#objects[place] = []);
     const length = this.#readCount();
+    // An engine sets memory aside for every hole of an array, unless it has been too long for that.
+    array.length = LONGEST_ARRAY;
     for (const [key, value] of Object.entries(this.#readOwnRecord()))
       Object.defineProperty(array, key, {value, enumerable: true, writable: true, configurable: true});
     array.length = length;
@@ -192,11 +206,26 @@ export class Rebuilder {
     return this.#read() as Fields;
   }
 
-  /** Bytes or a Blob, written in place. */
-  #readContent(): unknown {
-    const content = this.#tokens[this.#at++];
-    if (ArrayBuffer.isView(content) || isBlob(content)) return content;
+  /** What a Blob is made of: another Blob, or bytes. */
+  #readContent(): BlobPart {
+    if (isBlob(this.#tokens[this.#at])) return this.#tokens[this.#at++] as Blob;
+    const bytes = this.#readBytes();
+    const copied = bytes.byteLength + (this.#bytesCopied?.get(bytes.buffer) ?? 0);
+    if (copied > bytes.buffer.byteLength) throw new Error("Its Blobs share their bytes.");
+    (this.#bytesCopied ??= new Map()).set(bytes.buffer, copied);
+    return bytes as BlobPart;
+  }
+
+  #readBytes(): ArrayBufferView {
+    const bytes = this.#tokens[this.#at++];
+    if (ArrayBuffer.isView(bytes)) return bytes;
     throw new Error("A buffer is missing.");
+  }
+
+  #readDigits(): string {
+    const digits = this.#readText();
+    if (digits.length > MOST_DIGITS) throw new Error("A number is too long.");
+    return digits;
   }
 
   #readText(): string {

@@ -36,15 +36,3 @@ export const LISTED_TYPE = 16;
 export const NEW_KEYS = 31;
 /** A record with the same keys as an earlier one. The place of those keys is added to this code. The values follow. */
 export const KNOWN_KEYS = 32;
-
-/** The count of parts of the objects that always have the same. */
-export const PART_COUNTS: Readonly<Record<number, number>> = {
-  [DATE]: 1,
-  [URL_TEXT]: 1,
-  [SEARCH_PARAMS]: 1,
-  [BUFFER]: 1,
-  [BLOB]: 2,
-  [FILE]: 4,
-  [ERROR]: 5,
-  [LISTED_TYPE]: 2,
-};
