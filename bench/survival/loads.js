@@ -56,6 +56,8 @@ const rawInput =
     return `Refused by \`${option}\``;
   };
 
+const listOf = (make) => `[${Array.from({length: 999_000}, (_, index) => make(index)).join()}]`;
+
 export const loads = {
   "large-results": {run: hundredCalls(async (api) => (await api.download()).length)},
   "large-inputs": {run: hundredCalls((api) => api.upload(textOf(MEGABYTE)))},
@@ -125,4 +127,6 @@ export const loads = {
   sessions: crowdOf("sessions", 9000),
   "nested-arrays": {run: rawInput(() => "[".repeat(5 * MEGABYTE) + "]".repeat(5 * MEGABYTE))},
   "empty-objects": {run: rawInput(() => `[${"{},".repeat(3_333_333)}{}]`)},
+  "numeric-keys": {run: rawInput(() => listOf(() => '{"34":0}'))},
+  "unique-keys": {run: rawInput(() => listOf((index) => `{"k${index}":0}`))},
 };

@@ -25,6 +25,19 @@ export function tooMany({maxValues = MAX_VALUES}: Limits): RpcError {
   return new RpcError("LIMIT_EXCEEDED", message);
 }
 
+/**
+ * How many objects may have a key that is a number, or a list of keys that has not come before. An engine spends several
+ * times the usual memory and time on each. Lowering `maxValues` does not lower this.
+ */
+export function mostIrregular({maxValues = MAX_VALUES}: Limits): number {
+  return Math.floor(Math.max(maxValues, MAX_VALUES) / 4);
+}
+
+export function tooIrregular(limits: Limits): RpcError {
+  const message = `A message has over ${mostIrregular(limits)} objects with numbers as keys, or with keys unlike the others'. Send it in parts, or raise "maxValues" on both sides.`;
+  return new RpcError("LIMIT_EXCEEDED", message);
+}
+
 /** How many of the other side's ids are remembered. A link to one peer has one or two, unless that peer is hostile. */
 export function mostKnown(shared: boolean): number {
   return shared ? 10_000 : 64;

@@ -1,5 +1,6 @@
-import {type Limits, MAX_VALUES, tooDeep, tooLarge, tooMany} from "../protocol/limits.ts";
+import {type Limits, MAX_VALUES, mostIrregular, tooDeep, tooIrregular, tooLarge, tooMany} from "../protocol/limits.ts";
 import {Inspection, inspectValue} from "./inspect.ts";
+import {isNumericKey} from "./key-lists.ts";
 import {Rebuilder, WITHOUT_SERVICE} from "./rebuild.ts";
 import * as Token from "./tokens.ts";
 
@@ -34,11 +35,12 @@ class TokenInspection {
   others: Inspection | undefined;
   readonly #tokens: Token.Tokens;
   readonly #limits: Limits;
-  readonly #keyLists: {readonly count: number; readonly weight: number}[] = [];
+  readonly #keyLists: {readonly count: number; readonly weight: number; readonly hasNumericKey: boolean}[] = [];
   #at = 0;
   /** No more than the bytes that the values would take in any format without references. */
   #weight = 0;
   #objectCount = 0;
+  #irregularCount = 0;
 
   constructor(tokens: Token.Tokens, limits: Limits) {
     this.#tokens = tokens;
@@ -112,6 +114,8 @@ class TokenInspection {
     if (code === Token.NEW_KEYS) this.#readKeys();
     const keys = code === Token.NEW_KEYS ? this.#keyLists.at(-1) : this.#keyLists[code - Token.KNOWN_KEYS];
     if (!keys) return;
+    const isIrregular = code === Token.NEW_KEYS || keys.hasNumericKey;
+    if (isIrregular && ++this.#irregularCount > mostIrregular(this.#limits)) throw tooIrregular(this.#limits);
     this.#weight += keys.weight;
     this.#visitParts(keys.count, depth);
   }
@@ -119,7 +123,8 @@ class TokenInspection {
   #readKeys(): void {
     const count = this.#readNumber();
     const keys = this.#tokens.slice(this.#at, (this.#at += count));
-    this.#keyLists.push({count, weight: keys.reduce<number>((sum, key) => sum + lengthOf(key), 0)});
+    const weight = keys.reduce<number>((sum, key) => sum + lengthOf(key), 0);
+    this.#keyLists.push({count, weight, hasNumericKey: keys.some(isNumericKey)});
   }
 
   /** Anything else reads as 0. The `Rebuilder` refuses it. */

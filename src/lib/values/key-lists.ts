@@ -10,10 +10,16 @@ interface KeyList {
   readonly earlier: KeyList | undefined;
 }
 
+/** Whether an engine may store this key as it does an array's index. */
+export function isNumericKey(key: unknown): boolean {
+  return typeof key === "string" && /^\d{1,10}$/.test(key);
+}
+
 /** Writes each list of keys once, and names it by a code from then on. */
 export class KeyLists {
   readonly #tokens: Tokens;
   readonly #latestByFirstKey = new Map<string | undefined, KeyList>();
+  #codesByText: Map<string, number> | undefined;
   #count = 0;
 
   constructor(tokens: Tokens) {
@@ -24,8 +30,17 @@ export class KeyLists {
   openRecord(keys: readonly string[]): void {
     const tokens = this.#tokens;
     const latest = this.#latestByFirstKey.get(keys[0]);
-    for (let list = latest, compared = 0; list && compared < MOST_COMPARED; list = list.earlier, compared++)
+    let list = latest;
+    for (let compared = 0; list && compared < MOST_COMPARED; list = list.earlier, compared++)
       if (areSame(list.keys, keys)) return void tokens.push(null, list.code);
+
+    // Rows with optional fields have many lists with one first key, and a receiver limits how many may be new.
+    if (list) {
+      const text = JSON.stringify(keys);
+      const code = (this.#codesByText ??= new Map<string, number>()).get(text);
+      if (code) return void tokens.push(null, code);
+      this.#codesByText.set(text, KNOWN_KEYS + this.#count);
+    }
 
     this.#latestByFirstKey.set(keys[0], {keys, code: KNOWN_KEYS + this.#count++, earlier: latest});
     tokens.push(null, NEW_KEYS, keys.length);

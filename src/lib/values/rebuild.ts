@@ -1,6 +1,7 @@
 import {host} from "../platform/globals.ts";
 import {messageOf, RpcError} from "../protocol/errors.ts";
 import {type ErrorClasses, errorReader, type FlatError} from "./flat-errors.ts";
+import {isNumericKey} from "./key-lists.ts";
 import type {ValueType} from "./listed-types.ts";
 import {isBlob} from "./platform-objects.ts";
 import * as Token from "./tokens.ts";
@@ -28,6 +29,7 @@ interface KeyList {
   keys: readonly string[];
   /** A record with these keys. Copying it is faster than adding them one by one, and keeps `__proto__` a key. */
   template: Fields | undefined;
+  hasNumericKey: boolean;
 }
 
 /** Makes values from untrusted tokens. It throws an `RpcError` at tokens that make no sense. */
@@ -139,14 +141,16 @@ export class Rebuilder {
   #readNewRecord(): Fields {
     const keys: string[] = [];
     for (let left = this.#readCount(); left > 0; left--) keys.push(this.#readText());
-    const place = this.#keyLists.push({keys, template: undefined}) - 1;
+    const hasNumericKey = keys.some(isNumericKey);
+    const place = this.#keyLists.push({keys, template: undefined, hasNumericKey}) - 1;
     // Most lists of keys that are not a table's are used once, and would not repay a template.
-    return keys.includes("__proto__") ? this.#readKnownRecord(place) : this.#fill({}, keys);
+    return hasNumericKey || keys.includes("__proto__") ? this.#readKnownRecord(place) : this.#fill({}, keys);
   }
 
   #readKnownRecord(place: number): Fields {
     const list = this.#keyLists[place];
     if (!list) throw new Error("It names keys that it has not listed.");
+    if (list.hasNumericKey) return this.#fill(compactRecord(list.keys), list.keys);
     list.template ??= Object.fromEntries(list.keys.map((key) => [key, null]));
     return this.#fill({...list.template}, list.keys);
   }
@@ -244,4 +248,9 @@ export class Rebuilder {
     this.#objects.push(object);
     return object;
   }
+}
+
+/** Assigning to the key "1000" reserves room for all the numbers below it, which takes 12 KB. Parsing does not. */
+function compactRecord(keys: readonly string[]): Fields {
+  return JSON.parse(`{${keys.map((key) => `${JSON.stringify(key)}:null`).join(",")}}`) as Fields;
 }

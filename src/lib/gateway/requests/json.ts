@@ -2,7 +2,7 @@ import {RpcError} from "../../index.ts";
 import {toUtf8} from "../../platform/text.ts";
 import {messageOf} from "../../protocol/errors.ts";
 import {isRecord} from "../../protocol/frames.ts";
-import {type Limits, MAX_VALUES, tooDeep} from "../../protocol/limits.ts";
+import {type Limits, MAX_VALUES, mostIrregular, tooDeep, tooIrregular} from "../../protocol/limits.ts";
 import {parseJson} from "../../values/json.ts";
 import {Refusal} from "../replies/failures.ts";
 import {longInteger} from "./numbers.ts";
@@ -66,6 +66,8 @@ function parse(text: string, subject: string, limits: Limits): unknown {
 /** The limit's own message advises on the options of links, which a gateway's client does not have. */
 function excessOf({message}: RpcError, limits: Limits): string {
   if (message === tooDeep(limits).message) return `nests more than ${limits.maxDepth} levels deep`;
+  if (message === tooIrregular(limits).message)
+    return `has more than ${mostIrregular(limits)} objects with numbers as keys, or with keys unlike the others'. Send it in parts, or raise "maxValues"`;
   return `has more than ${limits.maxValues ?? MAX_VALUES} objects and arrays. Send it in parts, or raise "maxValues"`;
 }
 

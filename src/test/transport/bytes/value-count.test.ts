@@ -1,5 +1,6 @@
 import type {ExecutionContext} from "ava";
 import {socketHub} from "pubsub-rpc/socket";
+import {checkJson} from "../../../lib/values/json.ts";
 import {serve} from "../../support/connect.ts";
 import {test} from "../../support/leaks.ts";
 import {sample} from "../../support/sample.ts";
@@ -53,4 +54,42 @@ test("a caller counts a provider's error and serialized result before it reads t
 
 test("maxValues leaves room for the protocol's own frames", (t) => {
   t.throws(() => socketHub({port: 0}, {maxValues: 5}), {instanceOf: RangeError, message: /"maxValues".* from 100 /});
+});
+
+const IRREGULAR = {code: "LIMIT_EXCEEDED", message: /250000 objects with numbers as keys.*"maxValues"/};
+const many = (make: (index: number) => unknown) => Array.from({length: 250_001}, (_, index) => make(index));
+const LIMITS = {maxFrameBytes: 2 ** 24, maxDepth: 256};
+
+test("JSON with very many numeric or unlike keys is refused before it is parsed, and a long table is not", (t) => {
+  const check = (make: (index: number) => string) => () => checkJson(`[${many(make).join()}]`, LIMITS);
+  t.throws(
+    check(() => '{"34":0}'),
+    IRREGULAR,
+  );
+  t.throws(
+    check(() => '{"a":0,"\\u00334" :0}'),
+    IRREGULAR,
+  );
+  t.throws(
+    check((index) => `{"k${index}":0}`),
+    IRREGULAR,
+  );
+  t.notThrows(check((index) => `{"id":"${index}","2fa":"{:"}`));
+});
+
+test("the same holds for the values of a call", async (t) => {
+  t.timeout(120_000);
+  const {hub, link} = await tcpHub(t);
+  serve(t, sample, {ask: (input: any) => input.at(-1)}, hub);
+  const api = sample.client(link(), {timeoutMs: 0});
+  await t.throwsAsync(api.ask(many(() => ({34: 0}))), IRREGULAR);
+  await t.throwsAsync(api.ask(many((index) => ({[`k${index}`]: 0}))), IRREGULAR);
+  t.deepEqual(await api.ask(many((id) => ({id, [`k${id % 20}`]: 1}))), {id: 250_000, k0: 1});
+  t.deepEqual(
+    await api.ask([
+      {2024: 1, a: 2},
+      {2024: [3], a: 4},
+    ]),
+    {2024: [3], a: 4},
+  );
 });
