@@ -24,8 +24,6 @@ export class KnownCaller<Call extends Numbered> implements Watched {
   epoch = 0;
   greetedAt = 0;
   silentBeats = 0;
-  /** It has answered the notice of a drain, so no request of its is still on the way. */
-  knowsOfDrain = false;
 
   constructor(id: number, allowance: Allowance) {
     this.id = id;
@@ -45,6 +43,8 @@ export class Callers<Call extends Numbered> {
   #allowance: Allowance | undefined;
   #latest: KnownCaller<Call> | undefined;
   #lastEpoch = 0;
+  /** No caller on a bus expires before this. */
+  #nextExpiry = 0;
 
   constructor(shared: boolean, newAllowance: () => Allowance) {
     this.#shared = shared;
@@ -79,9 +79,12 @@ export class Callers<Call extends Numbered> {
 
   // Done as callers greet, which needs no timer: nothing grows in between.
   #forgetIdle(now: number): void {
+    // Finding a Map's first entry steps over all that were deleted before it, so it is not done at every greeting.
+    if (this.#shared && now <= this.#nextExpiry && this.#all.size < mostKnown(true)) return;
     let skipped = 0;
     for (const caller of this.#all.values()) {
       const {id, epoch, greetedAt, openCalls} = caller;
+      this.#nextExpiry = greetedAt + FORGET_MS;
       const expired = (this.#shared || epoch === 0) && now - greetedAt > FORGET_MS;
       if (skipped === MOST_SKIPPED || (!expired && this.#all.size < mostKnown(this.#shared))) return;
       this.#all.delete(id);

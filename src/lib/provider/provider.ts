@@ -32,6 +32,7 @@ export class Provider implements PresenceHost, RunningCallHost {
   readonly #presence: Presence;
   readonly #held: HeldCalls;
   #runningCount = 0;
+  #unansweredDrain: Set<Caller> | undefined;
 
   constructor(registration: RegistrationState, link: Link, bare: boolean) {
     const {service, options} = registration;
@@ -76,7 +77,7 @@ export class Provider implements PresenceHost, RunningCallHost {
 
   /** A session on a bus may have ended without a word, so those are waited for only while `patient`. */
   expectsRequests(patient: boolean): boolean {
-    return (patient || !this.#link.shared) && this.#callers.present().some(({knowsOfDrain}) => !knowsOfDrain);
+    return (patient || !this.#link.shared) && this.#unawareOfDrain().size > 0;
   }
 
   stop(): void {
@@ -111,7 +112,7 @@ export class Provider implements PresenceHost, RunningCallHost {
         return this.#presence.signal(caller ? "pong" : "bye", frame.from, origin?.emitter);
       case "pong":
         if (!caller || !this.#registration.draining) return;
-        caller.knowsOfDrain = true;
+        this.#unawareOfDrain().delete(caller);
         return this.#registration.onProgress();
       case "ready":
       case "accept":
@@ -178,6 +179,11 @@ export class Provider implements PresenceHost, RunningCallHost {
     log(this.#registration.logger ?? (this.#link.remote ? undefined : consoleLogger), "error", problem, error);
   }
 
+  /** The callers that may still have a request on the way. None is added, since a draining provider greets nobody. */
+  #unawareOfDrain(): Set<Caller> {
+    return (this.#unansweredDrain ??= new Set(this.#callers.present()));
+  }
+
   #onHello(known: Caller | undefined, {from: to, version, abilities}: HelloFrame, outlet: Outlet | undefined): void {
     const from = this.#presence.id;
     if (this.#registration.draining) return known && this.send({type: "bye", from, to, draining: true}, outlet);
@@ -238,6 +244,7 @@ export class Provider implements PresenceHost, RunningCallHost {
 
   /** The record stays for a while, so that a request that is repeated late is still known to have run. */
   #forgetCaller(caller: Caller, cause: unknown): void {
+    this.#unansweredDrain?.delete(caller);
     caller.epoch = 0;
     caller.outlet = undefined;
     if (caller.openCalls > 0) {

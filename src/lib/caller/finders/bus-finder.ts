@@ -23,6 +23,8 @@ export class BusFinder extends ProviderFinder {
   readonly #graceTimer = new Timer(() => this.#dropSilentProviders());
   #greetedAt = -Infinity;
   #heardAt = -Infinity;
+  /** The `#greetedAt` of the last round in which all known providers were looked at. */
+  #reviewedRound: number | undefined;
 
   /** `newcomerReplaces`: a provider that stays silent while a new one answers has gone, as after a page's reload. */
   constructor(host: FinderHost, {newcomerReplaces}: {newcomerReplaces: boolean}) {
@@ -72,17 +74,25 @@ export class BusFinder extends ProviderFinder {
   }
 
   protected usableAfterAnswer(provider: KnownProvider, isNew: boolean): KnownProvider[] {
+    const isRepeat = !isNew && provider.answeredAt >= this.#greetedAt;
     provider.answeredAt = clock.now();
     this.onHeard(provider, provider.answeredAt);
     this.#roundTimer.setAt(this.#greetedAt + ROUND_MS);
 
+    // Only the first answer of a round looks at all the others, since thousands may follow it.
+    const mayDisplace = isNew && (this.#newcomerReplaces || this.known.size >= this.capacity);
+    if (this.#reviewedRound === this.#greetedAt && !this.isEmpty && !mayDisplace) {
+      if (!isRepeat && !provider.draining) this.available.push(provider);
+      return this.available;
+    }
+    this.#reviewedRound = this.#greetedAt;
     const answered: KnownProvider[] = [];
     for (const other of this.known.values()) {
       if (other.answeredAt >= this.#greetedAt) answered.push(other);
       else if (other.openCalls === 0 && this.#heardAt - other.answeredAt > FORGET_MS) this.known.delete(other.id);
       else if (isNew && this.#newcomerReplaces) this.#dropUnlessHeard(other);
     }
-    return answered;
+    return answered.filter(({draining}) => !draining);
   }
 
   #holdCallsUntilGreeted(): void {

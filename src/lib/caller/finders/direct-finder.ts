@@ -23,6 +23,6 @@ export class DirectFinder extends ProviderFinder {
   }
 
   protected usableAfterAnswer(): KnownProvider[] {
-    return [...this.known.values()];
+    return [...this.known.values()].filter(({draining}) => !draining);
   }
 }

@@ -73,7 +73,7 @@ export abstract class ProviderFinder {
   /** Looks for the one provider that a call has chosen. `giveUp` is called when it has had its time to answer. */
   abstract seek(id: number, giveUp: () => void): void;
 
-  /** A provider has answered a greeting. This gives the providers that new calls may go to from now on. */
+  /** A provider has answered a greeting. This gives the providers that new calls may go to from now on: none that is draining. */
   protected abstract usableAfterAnswer(provider: KnownProvider, isNew: boolean): KnownProvider[];
 
   /** The provider whose turn it is, if any is available. */
@@ -103,7 +103,7 @@ export abstract class ProviderFinder {
     provider.silentBeats = 0;
     this.#retryMs = FIRST_RETRY_MS;
     this.#retryTimer.clear();
-    this.setAvailable(this.usableAfterAnswer(provider, !known).filter(({draining}) => !draining));
+    this.setAvailable(this.usableAfterAnswer(provider, !known));
     if (!provider.draining) this.host.answered(provider);
   }
 
