@@ -1,3 +1,5 @@
+import {host} from "./globals.ts";
+
 /** Runs `task` when the code that is running now has finished, before any timer or I/O. */
 export function microtask(task: () => void): void {
   queueMicrotask(task);
@@ -7,6 +9,17 @@ export function microtask(task: () => void): void {
 export function after(ms: number, task: () => void): () => void {
   const timer = setTimeout(task, ms);
   return () => clearTimeout(timer);
+}
+
+/** Runs `task` when the event loop has turned, and returns the function that calls it off. */
+export function nextTurn(task: () => void): () => void {
+  const {setImmediate, clearImmediate} = host<{
+    setImmediate: (task: () => void) => unknown;
+    clearImmediate: (handle: unknown) => void;
+  }>();
+  if (!setImmediate || !clearImmediate) return after(0, task);
+  const handle = setImmediate(task);
+  return () => clearImmediate(handle);
 }
 
 /** Runs `task` again and again, until the returned function is called. */

@@ -96,10 +96,12 @@ async function pump(source: AsyncIterator<unknown>, call: RunningCall, sink: Sin
   try {
     while (!call.ended) {
       if (call.takeCredit()) {
-        const item = await source.next();
+        let item: IteratorResult<unknown> | undefined = await source.next();
         exhausted = item.done === true;
         if (exhausted) return sink.complete();
         sink.next(item.value);
+        // A suspended function keeps its variables, and the wait for credit can be long.
+        item = undefined;
       } else {
         await call.awaitCredit();
       }

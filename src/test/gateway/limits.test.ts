@@ -190,3 +190,26 @@ test("a refused body is not read for ever", async (t) => {
   while (sent < 200 && !(await new Promise((resolve) => socket.write(megabyte, resolve)))) sent++;
   t.true(sent >= 60 && sent < 200);
 });
+
+test("a body with more than maxValues objects is a 413, and its action does not run", async (t) => {
+  let asked = 0;
+  const {json} = gatewayFor(t, sample, {ask: () => ++asked}, {maxValues: 100});
+  const objects = (length: number) => Array.from({length}, () => ({}));
+  const {status, body} = await json("POST /ask", objects(100));
+  t.is(status, 413);
+  t.regex(body.error.message, /100 objects and arrays.*"maxValues"/);
+  t.like(await json("POST /ask", objects(99)), {status: 200, body: 1});
+});
+
+test("AsyncIterables that each have one item waiting may fill maxTotalQueuedBytes", async (t) => {
+  // Its last piece is short, so the next item is asked for before this one has left.
+  const item = "x".repeat(2 ** 18 + 100);
+  async function* list() {
+    yield* [item, item, item];
+  }
+  const {send, reported} = gatewayFor(t, sample, {list}, {...patient, maxTotalQueuedBytes: item.length * 11});
+  const responses = await Promise.all(Array.from({length: 10}, () => send("POST /list")));
+  for (const body of await Promise.all(responses.map((response) => response.text())))
+    t.is(body.split(item).length - 1, 3);
+  t.deepEqual(reported, []);
+});

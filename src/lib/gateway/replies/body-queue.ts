@@ -18,7 +18,7 @@ export interface BodyEvents {
 /** The text of an answer on its way to one reader. It waits as bytes, which are outside the JavaScript heap. */
 export class BodyQueue implements Unread {
   readonly body: ReadableStream<Uint8Array>;
-  /** What its source holds besides, for as long as anything waits here. */
+  /** What its source holds besides. While anything waits here, the larger of the two counts in the backlog. */
   upstreamBytes = 0;
   readonly #backlog: Backlog;
   readonly #events: BodyEvents;
@@ -106,9 +106,11 @@ export class BodyQueue implements Unread {
     // A copy, since a view would keep the whole chunk alive in a stalled server's buffer.
     const piece = chunk.length > PIECE_BYTES ? chunk.slice(this.#offset, this.#offset + PIECE_BYTES) : chunk;
     this.#offset += piece.length;
-    if (this.#offset === chunk.length) {
-      this.#chunks.shift();
-      this.#chunkBytes -= chunk.length;
+    if (chunk.length - this.#offset <= COMFORTABLE_BYTES) {
+      // The next item may come now, so a short rest must not keep its whole chunk.
+      if (this.#offset === chunk.length) this.#chunks.shift();
+      else this.#chunks[0] = chunk.slice(this.#offset);
+      this.#chunkBytes -= this.#offset;
       this.#offset = 0;
     }
     return piece;
@@ -124,6 +126,6 @@ export class BodyQueue implements Unread {
 
   #count(): void {
     const bytes = this.#chunkBytes + this.#text.length;
-    this.#backlog.hold(this, bytes > 0 ? bytes + this.upstreamBytes : 0);
+    this.#backlog.hold(this, bytes > 0 ? Math.max(bytes, this.upstreamBytes) : 0);
   }
 }

@@ -1,7 +1,9 @@
+import {nextTurn} from "../../platform/scheduling.ts";
 import type {BodyQueue} from "./body-queue.ts";
 
 /** About this much of an AsyncIterable is asked for at a time. */
 const AHEAD_BYTES = 256 * 1024;
+const LARGE_ITEM_BYTES = 64 * 1024;
 
 /**
  * Passes each item to `send`, which queues it and returns its size, at the pace of the queue's reader.
@@ -37,6 +39,8 @@ export async function readAhead(
       queue.upstreamBytes = size;
       if (asked.length > 0) continue;
       await queue.room();
+      // A socket swallows megabytes at once, and other requests must not wait for all of them to be made.
+      if (size >= LARGE_ITEM_BYTES) await new Promise<void>((resolve) => nextTurn(resolve));
       // It grows by steps, since a small first item says little about the rest.
       batch = Math.min(batch * 2, mostItems, Math.ceil(AHEAD_BYTES / largest));
       while (asked.length < batch) asked.push(ask());
