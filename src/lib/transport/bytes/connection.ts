@@ -110,8 +110,11 @@ export class Connection {
   }
 
   #sendNow(channel: string, frame: Frame): void {
+    const before = this.#writer.size;
     this.#writer.add(channel, frame);
+    const bytes = this.#writer.size - before;
     this.#flushTimer.added(this.#writer.size);
+    this.#queue.count(frame, bytes);
   }
 
   #sayOpen(): void {

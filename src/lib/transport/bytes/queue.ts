@@ -2,6 +2,7 @@ import {Timer} from "../../platform/timer.ts";
 import {RpcError} from "../../protocol/errors.ts";
 import type {Frame} from "../../protocol/frames.ts";
 import {type Address, Backlog} from "./backlog.ts";
+import {BurstMeter} from "./burst-meter.ts";
 import type {FrameWriter} from "./frame-writer.ts";
 import type {ByteSettings} from "./options.ts";
 import {overtakerOf} from "./overtaking.ts";
@@ -33,6 +34,7 @@ export interface QueueHost {
  * - Past 1 MiB the link is `full`: frames wait here, where control frames can overtake them.
  * - Past `maxQueuedBytes` it is `overloaded`: the core holds new calls, and a peer that reads nothing is dropped.
  * - A frame is refused, which fails its call alone, if its stream has that much waiting or the queue four times that.
+ * - After a burst of replies it is both `full` and `overloaded` until the event loop turns, however fast the peer reads.
  */
 export class SendQueue {
   /** While this is set, frames have to go through `add`. */
@@ -42,6 +44,7 @@ export class SendQueue {
   readonly #fullAtBytes: number;
   readonly #poll = new Timer(() => this.check(), true);
   readonly #stallTimer = new Timer(() => this.#checkStall());
+  readonly #burst = new BurstMeter(() => this.#report());
   #backlog: Backlog | undefined;
   #lastPipeBytes = 0;
   /** Counted in beats of a timer, so that a stall of our own process is not blamed on the peer. */
@@ -61,10 +64,17 @@ export class SendQueue {
     if (overtaker !== frame) {
       this.#backlog ??= new Backlog(this.#host.newWriter());
       this.#checkRoom(channel, frame, this.#backlog.bytesOfStream(frame));
+      const before = this.#backlog.size;
       this.#backlog.add(channel, frame);
+      this.count(frame, this.#backlog.size - before);
       this.#report();
     }
     if (overtaker && !this.#stopped) this.#host.sendNow(channel, overtaker);
+  }
+
+  /** Counts an encoded frame towards a burst. Requests are left out, since no peer can make us send them. */
+  count(frame: Frame, bytes: number): void {
+    if (frame.type !== "request" && !this.#stopped) this.#burst.add(bytes);
   }
 
   /** To be called when the pipe has been written to, or may have room again. */
@@ -87,6 +97,7 @@ export class SendQueue {
   stop(): void {
     this.#stopped = true;
     this.#backlog = undefined;
+    this.#burst.stop();
     this.#poll.clear();
     this.#stallTimer.clear();
   }
@@ -129,7 +140,8 @@ export class SendQueue {
     const overloaded = this.#size > maxQueuedBytes;
     keepSet(this.#poll, this.isFull, POLL_MS);
     keepSet(this.#stallTimer, overloaded, 1000);
-    this.#host.pressure(this.isFull, overloaded);
+    const {isPaused} = this.#burst;
+    this.#host.pressure(this.isFull || isPaused, overloaded || isPaused);
   }
 
   #checkStall(): void {

@@ -5,6 +5,7 @@ import type {ExecutionContext} from "ava";
 import fc from "fast-check";
 import {httpHub} from "pubsub-rpc/http";
 import {firstValueFrom, interval, lastValueFrom, map} from "rxjs";
+import {urlOf} from "../../gateway/setup.ts";
 import {deferred, failure, serve} from "../../support/connect.ts";
 import {listen, pooledFetch} from "../../support/http/mounts.ts";
 import {test, unbooked, until} from "../../support/leaks.ts";
@@ -266,4 +267,18 @@ test.serial("fuzzed POSTs get a clear status, change no prototype and leave no p
   t.false("polluted" in {});
   t.is(hub.peers.length, 1);
   t.is(await api.ask(1), 1);
+});
+
+test("a client that writes all of an oversized POST before it reads gets its 413", async (t) => {
+  const {hub} = echoHub(t);
+  const {id} = await openByHand(hub);
+  const {port} = new URL(await urlOf(t, hub));
+  const socket = connect(Number(port), "127.0.0.1").pause();
+  t.teardown(() => void socket.destroy());
+  const body = Buffer.alloc(20_000_000);
+  const headers = `Rpc-Connection: ${id}\r\nRpc-Offset: 0\r\nContent-Type: application/octet-stream`;
+  socket.write(`POST / HTTP/1.1\r\nHost: a\r\n${headers}\r\nContent-Length: ${body.length}\r\n\r\n`);
+  t.falsy(await new Promise((resolve) => socket.write(body, resolve)));
+  const [answer] = await once(socket.resume(), "data");
+  t.regex(String(answer), /^HTTP\/1.1 413/);
 });

@@ -172,3 +172,40 @@ test("closing a full link sends what is waiting first", async (t) => {
   down.resume();
   t.is((await calls).length, 12);
 });
+
+for (const kind of ["results", "items"]) {
+  test.serial(`a burst of ${kind} for a reader that keeps up lets the event loop turn`, async (t) => {
+    const item = "x".repeat(2 ** 19);
+    let [sinceTurn, most] = [0, 0];
+    const make = () => {
+      if (sinceTurn++ === 0) setImmediate(() => (sinceTurn = 0));
+      most = Math.max(most, sinceTurn);
+      return item;
+    };
+    async function* list() {
+      for (let left = 50; left > 0; left--) yield make();
+    }
+    const [down, up] = [new PassThrough(), new PassThrough()];
+    serve(t, sample, {ask: make, list}, closing(t, streamLink(up, down)));
+    const api = sample.client(closing(t, streamLink(down, up)), {timeoutMs: 0});
+    const all = kind === "items" ? collect(api.list(0, {window: 64})) : Promise.all(times(50, () => api.ask(0)));
+    t.is((await all).length, 50);
+    t.true(most <= 20, `${most} were made in one turn`);
+  });
+}
+
+test("a peer that keeps asking without reading is dropped at five times the limit", async (t) => {
+  const [down, up] = [new PassThrough(), new PassThrough()];
+  const far = closing(t, streamLink(up, down, {maxQueuedBytes: 10_000, maxFrameBytes: 2000}));
+  serve(t, sample, {ask: (input: unknown) => input}, far, {maxCalls: 1});
+  const api = sample.client(closing(t, streamLink(down, up)), {timeoutMs: 0});
+  await api.ask("greeted");
+  down.pause();
+  const calls = Promise.allSettled(times(3000, (index) => api.ask(index)));
+  await until("the peer is dropped", () => far.state.status !== "up");
+  t.regex(String(far.state.cause), /asks faster than it reads/);
+  down.resume();
+  up.destroy();
+  down.destroy();
+  await calls;
+});
