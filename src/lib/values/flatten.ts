@@ -5,7 +5,7 @@ import {type ErrorPolicy, errorWriter} from "./flat-errors.ts";
 import {KeyLists} from "./key-lists.ts";
 import type {ListedTypes} from "./listed-types.ts";
 import {pathText, withArticle} from "./paths.ts";
-import {keepsItsClassWhenCloned, platformClassOf, tagOf} from "./platform-objects.ts";
+import {isBlobOfNode, keepsItsClassWhenCloned, platformClassOf, tagOf} from "./platform-objects.ts";
 import * as Token from "./tokens.ts";
 import {transferablesOf} from "./transfer.ts";
 
@@ -146,9 +146,8 @@ export class Flattener {
         return void this.tokens.push(value);
       return this.#refuse(platformClass, 'It would arrive empty. Send its data instead, or list its class in "types".');
     }
-    // A user's codec may know the class, and a port knows some of Node's that show nothing, such as a certificate.
-    const mayHideState = carries === "port" && Object.keys(value).length === 0;
-    if (carries === "codec" || (mayHideState && keepsItsClassWhenCloned(value))) this.tokens.push(value);
+    // A user's codec may know the class.
+    if (carries === "codec") this.tokens.push(value);
     else this.#writeRecord(value);
   }
 
@@ -174,10 +173,8 @@ export class Flattener {
   #writeBlob(file: File, tag: string): void {
     // Node clones a File as a Blob at best, so only the content is left to the port.
     const content = file.slice();
-    if (this.#carries !== "port" || !keepsItsClassWhenCloned(content)) {
-      this.#noteBeyondFirstRelease(tag);
-      this.unreadBlobs.push(this.tokens.length + 2);
-    }
+    if (this.#carries !== "port") this.#noteBeyondFirstRelease(tag);
+    if (this.#carries !== "port" || isBlobOfNode(content)) this.unreadBlobs.push(this.tokens.length + 2);
     if (tag === "Blob") this.#open(file, Token.BLOB, content, file.type);
     else this.#open(file, Token.FILE, content, file.type, file.name, file.lastModified);
   }

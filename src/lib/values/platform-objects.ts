@@ -16,6 +16,11 @@ export function isBlob(value: unknown): value is Blob {
   return /^(Blob|File)$/.test(tagOf(value));
 }
 
+/** Node aborts when a thread reads a Blob that another has opened from a file, and nothing tells such a Blob from others. */
+export function isBlobOfNode(blob: Blob): boolean {
+  return Symbol.for("nodejs.util.inspect.custom") in blob;
+}
+
 /** The name of an object's class if that is the platform's, or is built on one and adds no fields of its own. */
 export function platformClassOf(value: object, tag: string): string | undefined {
   const hasFields = Object.keys(value).length > 0;
@@ -29,7 +34,9 @@ export function platformClassOf(value: object, tag: string): string | undefined 
     if (hasFields) return undefined;
   }
   // Iterators, `Intl` and `WebAssembly` have no global classes.
-  return tag === "Object" ? undefined : tag;
+  if (tag !== "Object") return tag;
+  // Some classes of Node's modules, such as a certificate, show only in that a port knows them.
+  return !hasFields && keepsItsClassWhenCloned(value) ? value.constructor.name : undefined;
 }
 
 /** Node turns some objects into `{}` where a browser throws, so the only way to know is to try. */
@@ -42,8 +49,7 @@ export function keepsItsClassWhenCloned(value: object): boolean {
     if (Object.getPrototypeOf(Object.getPrototypeOf(copy)) === null) return false;
     // A copy of a bitmap or a video frame holds memory until it is closed.
     copy.close?.();
-    // One Blob may clone where another, which Node reads from a file, does not.
-    if (tagOf(value) !== "Blob") cloneable.add(prototype);
+    cloneable.add(prototype);
     return true;
   } catch {
     return false;

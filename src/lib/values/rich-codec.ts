@@ -3,6 +3,7 @@ import type {Limits} from "../protocol/limits.ts";
 import type {Codec} from "./codec.ts";
 import {withoutLocalFields} from "./flat-errors.ts";
 import {checkSerialized} from "./json.ts";
+import {tagOf} from "./platform-objects.ts";
 import {deserialize, serialize} from "./serialization.ts";
 
 // The length of the text in four bytes, the text that devalue writes, and then the raw bytes of every buffer in it.
@@ -32,6 +33,9 @@ export function encodeRich(value: unknown, reserve: number, limits?: Limits, rem
     Bytes(part) {
       if (part instanceof ArrayBuffer) return [-1, part.byteLength, buffers.push(new Uint8Array(part))];
       const kind = ArrayBuffer.isView(part) ? VIEWS.findIndex((View) => part instanceof View) : -1;
+      // Its receiver could not read it, and would give up the connection.
+      if (kind < 0 && ArrayBuffer.isView(part) && tagOf(part) === "Float16Array")
+        throw new TypeError("A Float16Array cannot cross this link. Send a Float32Array instead.");
       if (kind < 0) return undefined;
       const {buffer, byteOffset, byteLength} = part as ArrayBufferView;
       return [kind, byteLength, buffers.push(new Uint8Array(buffer, byteOffset, byteLength))];

@@ -35,6 +35,12 @@ export async function expectCode(promise: Promise<unknown>, code: RpcErrorCode):
   throw new Error(`Expected that the call fails with ${code}, but it failed with ${String(error)}`, {cause: error});
 }
 
+/** `part` is what the error has to name, as in "input.signal is an AbortSignal". */
+export async function expectRefusal(promise: Promise<unknown>, part: string): Promise<void> {
+  const {message} = await expectCode(promise, "UNSERIALIZABLE");
+  expect(message.includes(part), `the error says "${part}", but it says "${message}"`);
+}
+
 /** Subscribes, and gives the values so far and a promise of the end. */
 export function follow<T>(stream: Observable<T>): {values: T[]; end: Promise<unknown>} {
   const values: T[] = [];

@@ -5,6 +5,20 @@ export class Refusal extends Error {
   override name = "Refusal";
 }
 
+/** A class whose fields say nothing, so that it can only cross as one of `types`. */
+export class Money {
+  readonly #cents: bigint;
+
+  constructor(cents: bigint) {
+    if (cents < 0n) throw new RangeError("An amount cannot be negative.");
+    this.#cents = cents;
+  }
+
+  get cents(): bigint {
+    return this.#cents;
+  }
+}
+
 export type Thrown = "undefined" | "zero" | "text" | "typeError" | "listed" | "cyclic";
 
 /** The service that is put to the test. */
@@ -14,6 +28,12 @@ export const subject = createService({
   errors: [Refusal],
   apiDefinition: {
     echo: ActionType.Promise<unknown, unknown>(),
+    echoMeta: ActionType.Promise<void, unknown>(),
+    /** Gives the bytes 1, 2 and 3, in a Buffer if its side has that class. */
+    giveBytes: ActionType.Promise<void, {bytes: Uint8Array; isBuffer: boolean}>(),
+    giveSignal: ActionType.Promise<void, unknown>(),
+    /** Notes `entry` in the journal. */
+    recordWith: ActionType.Promise<{entry: string; attachment: unknown}>(),
     /** Notes its input in the journal. */
     record: ActionType.Promise<string, string>(),
     note: ActionType.Notification<string>(),
@@ -22,12 +42,27 @@ export const subject = createService({
     giveFunction: ActionType.Promise<void, unknown>(),
     missing: ActionType.Promise(),
     wrongKind: ActionType.Observable(),
-    /** Emits the values synchronously, and then completes or fails. */
-    emit: ActionType.Observable<{values: unknown[]; ending?: "error" | "function"}, unknown>(),
+    /** Emits the values synchronously, and then completes, fails or stays silent. */
+    emit: ActionType.Observable<{values: unknown[]; ending?: "error" | "function" | "silence"}, unknown>(),
+    iterate: ActionType.AsyncIterable<unknown[], unknown>(),
     ticks: ActionType.Observable<void, number>(),
     quiet: ActionType.Observable(),
     /** Counts without end, as fast as it is allowed to. */
     items: ActionType.AsyncIterable<void, number>(),
+  },
+});
+
+/** The subject with `types`. It is a service of its own, since that option changes how every value is sent. */
+export const subjectWithTypes = createService({
+  channel: subject.channel,
+  callTimeoutMs: 0,
+  apiDefinition: subject.apiDefinition,
+  types: {
+    Money: {
+      is: (value: unknown) => value instanceof Money,
+      encode: (money: Money) => money.cents,
+      decode: (cents: bigint) => new Money(cents),
+    },
   },
 });
 
@@ -46,6 +81,7 @@ export const control = createService({
   callTimeoutMs: 0,
   apiDefinition: {
     provide: ActionType.Promise(),
+    provideWithTypes: ActionType.Promise(),
     deregister: ActionType.Promise(),
     report: ActionType.Promise<void, Report>(),
     echoBack: ActionType.Promise<unknown, unknown>(),

@@ -10,7 +10,8 @@ import type {
   Source,
   Target,
 } from "../../index.ts";
-import {control, Refusal, type Report, subject, type Thrown} from "./services.ts";
+import {host} from "../../platform/globals.ts";
+import {control, Refusal, type Report, subject, subjectWithTypes, type Thrown} from "./services.ts";
 
 /** One side of a connection that is not just a link: where its calls come from and go to, and with which options. */
 export interface ConformanceEnd {
@@ -38,6 +39,13 @@ const THROWN: Record<Thrown, () => unknown> = {
   },
 };
 
+const ENDINGS = {error: throwError(() => new Error("source failed")), function: [() => {}, "late"], silence: NEVER};
+
+/** Node's `Buffer`, which a page lacks. */
+export function bufferClass(): {from(bytes: number[]): Uint8Array} | undefined {
+  return host<{Buffer: {from(bytes: number[]): Uint8Array}}>().Buffer;
+}
+
 /** The providers of the subject on one side, and a record of what their handlers have seen. */
 export class Side {
   readonly #end: ConformanceEnd;
@@ -48,8 +56,8 @@ export class Side {
     this.#end = end;
   }
 
-  provide(): void {
-    this.#registrations.push(subject.register(this.#handlers(), this.#end.source, this.#end.register as never));
+  provide(service = subject): void {
+    this.#registrations.push(service.register(this.#handlers(), this.#end.source, this.#end.register as never));
   }
 
   deregister(): void {
@@ -72,6 +80,10 @@ export class Side {
       });
     return {
       echo: async (input) => input,
+      echoMeta: (_, {meta}) => meta,
+      giveBytes: () => ({bytes: (bufferClass() ?? Uint8Array).from([1, 2, 3]), isBuffer: Boolean(bufferClass())}),
+      giveSignal: (_, {signal}) => ({signal}),
+      recordWith: ({entry}) => void seen.journal.push(entry),
       record: async (entry) => (seen.journal.push(entry), entry),
       note: (entry) => seen.journal.push(entry),
       hang: (_, context) => new Promise(() => watch(context)),
@@ -81,10 +93,9 @@ export class Side {
       giveFunction: async () => ({run: () => {}}),
       missing: undefined as never,
       wrongKind: () => 42 as never,
-      emit: ({values, ending}, context) => {
-        const rest =
-          ending === "error" ? throwError(() => new Error("source failed")) : ending ? [() => {}, "late"] : [];
-        return tracked(concat(from(values), rest), context);
+      emit: ({values, ending}, context) => tracked(concat(from(values), ending ? ENDINGS[ending] : []), context),
+      async *iterate(values) {
+        yield* values;
       },
       ticks: (_, context) => tracked(interval(2), context),
       quiet: (_, context) => tracked(NEVER, context),
@@ -112,6 +123,7 @@ export function serveConformance(given: Link | Hub | ConformanceEnd): () => void
   const registration = control.register(
     {
       provide: () => side.provide(),
+      provideWithTypes: () => side.provide(subjectWithTypes),
       deregister: () => side.deregister(),
       report: () => side.report(),
       echoBack: (input, context) => back(context).echo(input),

@@ -1,7 +1,9 @@
 import {after} from "../../platform/scheduling.ts";
+import {blobCases} from "./blob-cases.ts";
 import {deliveryCases} from "./delivery-cases.ts";
 import {endingCases} from "./ending-cases.ts";
 import {loadCases} from "./load-cases.ts";
+import {objectCases} from "./object-cases.ts";
 import {type Cases, type ConformanceConnection, Trial} from "./trial.ts";
 import {valueCases} from "./value-cases.ts";
 
@@ -16,7 +18,8 @@ export function conformanceCases(
   connect: () => ConformanceConnection | Promise<ConformanceConnection>,
   {timeoutMs = 20_000}: {timeoutMs?: number} = {},
 ): ConformanceCase[] {
-  return Object.entries({...valueCases, ...deliveryCases, ...endingCases, ...loadCases}).map(([name, body]) => ({
+  const cases = {...valueCases, ...objectCases, ...blobCases, ...deliveryCases, ...endingCases, ...loadCases};
+  return Object.entries(cases).map(([name, body]) => ({
     name,
     async run() {
       const trial = new Trial(await connect());

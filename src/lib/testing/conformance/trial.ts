@@ -44,8 +44,20 @@ export class Trial {
     this.near = new Side(this.end);
   }
 
-  client(options?: CallOptions, target = this.target): Api {
-    return subject.client(target, {...this.end.call, signal: this.#over.signal, ...options});
+  client(options?: CallOptions, target = this.target, service = subject): Api {
+    return service.client(target, {...this.end.call, signal: this.#over.signal, ...options});
+  }
+
+  /** What carries the values of `valueClient`. A link that does not say is given them as text. */
+  get carries(): NonNullable<Link["carries"]> | "text" {
+    const endpoint = typeof this.target === "function" ? this.target() : this.target;
+    const {carries} = ("emit" in endpoint ? endpoint : endpoint.emitter) as Partial<Link>;
+    return carries && !this.end.call?.serialization ? carries : "text";
+  }
+
+  /** A client for which the library, and not the link, decides what crosses. */
+  valueClient(service = subject): Api {
+    return this.client(this.carries === "text" ? {serialization: "jsan"} : {}, this.target, service);
   }
 
   /** A client with a session of its own, whose frames can be changed on their way. */
