@@ -51,5 +51,5 @@ export type {Logger} from "./platform/logger.ts";
 export type {CallInfo, Middleware, Outcome} from "./calls/middleware.ts";
 export {tapFrames} from "./calls/tap.ts";
 export type {TappedFrame} from "./calls/tap.ts";
-export type {ValueType} from "./values/listed-types.ts";
+export type {ValueType, ValueTypes} from "./values/listed-types.ts";
 export {transfer} from "./values/transfer.ts";

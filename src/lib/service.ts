@@ -42,7 +42,7 @@ export type AllData<Added> = Added extends readonly [infer Data, ...infer Rest]
   : unknown;
 
 /** The options of `createService`. */
-export interface ServiceOptions<Api> {
+export interface ServiceOptions<Api, Values = Record<string, unknown>> {
   /** Keeps this service's frames apart from all other traffic. */
   channel: string;
   apiDefinition: Api;
@@ -51,7 +51,7 @@ export interface ServiceOptions<Api> {
   /** Error classes that arrive as instances of themselves. */
   errors?: ErrorClasses | undefined;
   /** Classes whose instances arrive as themselves, by a name that both sides share. */
-  types?: ValueTypes | undefined;
+  types?: ValueTypes<Values> | undefined;
   logger?: Logger | undefined;
 }
 
@@ -106,9 +106,11 @@ export interface Service<Api, Args extends unknown[] | void = void> {
 }
 
 /** Defines a service. The second type argument names the arguments of a bare emitter's listener. */
-export function createService<Api extends ApiDefinition<Api>, Args extends unknown[] | void = void>(
-  options: ServiceOptions<Api>,
-): Service<Api, Args> {
+export function createService<
+  Api extends ApiDefinition<Api>,
+  Args extends unknown[] | void = void,
+  Values = Record<string, unknown>,
+>(options: ServiceOptions<Api, Values>): Service<Api, Args> {
   const {channel, apiDefinition, callTimeoutMs = DEFAULT_TIMEOUT_MS, errors = [], logger} = options;
   if (typeof channel !== "string") throw new TypeError(`"channel" must be a string. It is ${String(channel)}.`);
   duration("callTimeoutMs", callTimeoutMs);

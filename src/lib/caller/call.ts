@@ -1,7 +1,7 @@
 import type {Sink} from "../calls/sink.ts";
 import {peerClosed, RpcError, type RpcErrorDetails} from "../protocol/errors.ts";
 import type {CompleteFrame, NextFrame, ReplyFrame, RequestFrame} from "../protocol/frames.ts";
-import {readReply, readText, type Vetter} from "../values/incoming.ts";
+import {readReply, readThrown, type Vetter} from "../values/incoming.ts";
 import type {Expiring, ClockWindow} from "./deadlines.ts";
 import type {KnownProvider} from "./finders/finder.ts";
 import type {Plan} from "./options.ts";
@@ -75,7 +75,7 @@ export class Call implements Handle, Expiring {
         case "accept":
           return this.#answered || !this.plan.accept ? undefined : this.#awaitValue();
         case "error":
-          return this.fail(this.#placed(readText(frame.error, this.plan.service, this.#host.vetter)), false);
+          return this.fail(this.#placed(readThrown(frame.error, this.plan.service, this.#host.vetter)), false);
       }
     } catch (error) {
       this.fail(this.#placed(error));

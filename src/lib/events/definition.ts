@@ -1,4 +1,5 @@
 import {type Action, ActionType, createService, type Schema, type SchemaInput, type SchemaOutput} from "../index.ts";
+import {type ListedTypes, readTypes} from "../values/listed-types.ts";
 
 /** An event's payload type, and whether clients may publish it. `Input` is what its schema takes. */
 export interface EventMarker<Payload = unknown, FromClients extends boolean = boolean, Input = Payload> {
@@ -70,13 +71,15 @@ export function matches(pattern: string, name: string): boolean {
 export class Catalogue {
   readonly channel: string;
   readonly markers: ReadonlyMap<string, EventMarker>;
+  readonly types: ListedTypes;
   /** An action for each event, so that a payload is checked by the same code as a call's input. */
   readonly #actions: ReadonlyMap<string, Action>;
   /** What `expand` has found, so that each of many subscribers need not go through all the names. */
   readonly #expansions = new Map<string, readonly string[]>();
 
-  constructor(channel: string, eventDefinition: object) {
+  constructor(channel: string, eventDefinition: object, types?: unknown) {
     this.channel = channel;
+    this.types = readTypes(types);
     this.markers = new Map(Object.entries(eventDefinition as Record<string, EventMarker>));
     for (const [name, marker] of this.markers) {
       if (typeof marker?.fromClients !== "boolean")

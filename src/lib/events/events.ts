@@ -1,4 +1,4 @@
-import type {Hub, Link, Log, Logger, Source, Target} from "../index.ts";
+import type {Hub, Link, Log, Logger, Source, Target, ValueTypes} from "../index.ts";
 import {Catalogue, type EventDefinition} from "./definition.ts";
 import {type Consumer, type ConsumerOptions, createConsumer} from "./durable/consumer.ts";
 import {createDeadLetters, type DeadLetters, type DeadLettersOptions} from "./durable/dead-letters.ts";
@@ -9,9 +9,11 @@ import {createPublisher, type Publisher, type PublisherOptions} from "./live/pub
 import {createSubscriber, type Subscriber, type SubscriberOptions} from "./live/subscriber.ts";
 
 /** The options of `createEvents`. */
-export interface EventsOptions<Def> {
+export interface EventsOptions<Def, Values = Record<string, unknown>> {
   channel: string;
   eventDefinition: Def;
+  /** Classes whose instances arrive as themselves, by a name that all sides share and that a log stores. */
+  types?: ValueTypes<Values> | undefined;
   logger?: Logger | undefined;
 }
 
@@ -35,12 +37,13 @@ export interface Events<Def> {
 }
 
 /** Defines typed events. */
-export function createEvents<Def extends EventDefinition<Def>>({
+export function createEvents<Def extends EventDefinition<Def>, Values = Record<string, unknown>>({
   channel,
   eventDefinition,
+  types,
   logger,
-}: EventsOptions<Def>): Events<Def> {
-  const catalogue = new Catalogue(channel, eventDefinition);
+}: EventsOptions<Def, Values>): Events<Def> {
+  const catalogue = new Catalogue(channel, eventDefinition, types);
   const service = liveService(catalogue, logger);
   return {
     channel,

@@ -232,7 +232,9 @@ export class Provider implements PresenceHost, RunningCallHost {
   }
 
   #sendError(to: number, uid: number, problem: string, thrown: unknown, outlet: Outlet | undefined): void {
-    const error = reportFailure(this.#registration, this.rules, problem, thrown);
+    const readsTypes = this.#callers.get(to)?.abilities.includes("values");
+    const policy = readsTypes ? this.rules : {...this.rules, types: undefined};
+    const error = reportFailure(this.#registration, policy, problem, thrown);
     this.send({type: "error", from: this.#presence.id, to, uid, error}, outlet);
   }
 

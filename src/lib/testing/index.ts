@@ -1,4 +1,4 @@
-export {linkPair} from "./link-pair.ts";
+export {linkPair, type LinkPairOptions} from "./link-pair.ts";
 export {type ApiTests, testClient} from "./test-client.ts";
 export {CONFORMANCE_CHANNELS} from "./conformance/services.ts";
 export {type ConformanceEnd, serveConformance} from "./conformance/side.ts";

@@ -1,13 +1,13 @@
 import type {AllData, CallOptions, Chain, Client, Context, Handlers, Link, RegisterOptions, Service} from "../index.ts";
-import {linkPair} from "./link-pair.ts";
+import {linkPair, type LinkPairOptions} from "./link-pair.ts";
 
 /** A client joined to the handlers through a `linkPair`, so that schemas, errors and cloning act as they do for real. */
 export function testClient<Api, Args extends unknown[] | void, const Added extends readonly unknown[] = []>(
   service: Service<Api, Args>,
   handlers: NoInfer<Handlers<Api, Context<AllData<Added>, Link, never>>>,
-  options: {register?: RegisterOptions<unknown[], Chain<Added, Link>>; client?: CallOptions} = {},
+  options: LinkPairOptions & {register?: RegisterOptions<unknown[], Chain<Added, Link>>; client?: CallOptions} = {},
 ): Client<Api> {
-  const [providerSide, callerSide] = linkPair();
+  const [providerSide, callerSide] = linkPair(options);
   service.register(handlers as never, providerSide, options.register as never);
   return service.client(callerSide, options.client as never) as Client<Api>;
 }

@@ -1,5 +1,6 @@
 import {realmWide} from "../platform/globals.ts";
 import {isRecord} from "../protocol/frames.ts";
+import type {ListedTypes} from "./listed-types.ts";
 import {tagOf} from "./platform-objects.ts";
 
 const CARRIED_WHOLE = /^(Date|RegExp|ArrayBuffer|URL|URLSearchParams|Number|String|Boolean|BigInt|Temporal\.\w+)$/;
@@ -16,12 +17,18 @@ export function isError(value: unknown): value is Error {
 
 /**
  * Tells data from what holds a function, or an instance of a class that does not cross as itself, at any depth.
- * An error counts as data, since its own fields are checked when it is written. Each object is read once.
+ * An error counts as data, since its own fields are checked when it is written, and so does an instance of a listed
+ * type, whose `encode` says what may leave. Each object is read once.
  */
 export class DataCheck {
   /** Every object that has been found, with those that hold it. */
   readonly #holders = new Map<object, object[]>();
   readonly #notData = new Set<object>();
+  readonly #types: ListedTypes | undefined;
+
+  constructor(types?: ListedTypes) {
+    this.#types = types;
+  }
 
   isData(value: unknown): boolean {
     if (!isRecord(value)) return !isCode(value);
@@ -33,7 +40,7 @@ export class DataCheck {
     this.#holders.set(root, []);
     const found = [root];
     for (const object of found) {
-      const parts = partsOf(object);
+      const parts = partsOf(object, this.#types);
       if (!parts || parts.some(isCode)) {
         this.#reject(object);
         continue;
@@ -62,8 +69,9 @@ export class DataCheck {
 }
 
 /** What an object holds, or nothing if it is no data itself. */
-function partsOf(object: object): unknown[] | undefined {
+function partsOf(object: object, types: ListedTypes | undefined): unknown[] | undefined {
   try {
+    for (const type of types?.values() ?? []) if (type.is(object)) return [];
     if (strippedObjects().has(object)) return undefined;
     const tag = tagOf(object);
     if (isError(object) || ArrayBuffer.isView(object) || CARRIED_WHOLE.test(tag)) return [];

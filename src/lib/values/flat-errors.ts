@@ -4,6 +4,7 @@
 import {RpcError} from "../protocol/errors.ts";
 import {isRecord} from "../protocol/frames.ts";
 import {DataCheck, isError, strippedObjects} from "./data-check.ts";
+import type {ListedTypes} from "./listed-types.ts";
 
 /** The error classes that a service restores, besides the built-in ones. */
 export type ErrorClasses = readonly (abstract new (...args: never) => Error)[];
@@ -12,6 +13,8 @@ export type ErrorClasses = readonly (abstract new (...args: never) => Error)[];
 export interface ErrorPolicy {
   readonly errors: ErrorClasses;
   readonly stacks: boolean;
+  /** The types that the peer can read. */
+  readonly types?: ListedTypes | undefined;
   /** An unlisted error keeps only the fields that are data. The others tend to hold clients, and their credentials. */
   readonly remote?: boolean;
   /** Gives the error to write in the place of each one that is found. */
@@ -53,7 +56,8 @@ export function canCross(value: unknown): boolean {
 }
 
 /** Makes the writer for the errors of one message. It gives `undefined` for a value that is no error. */
-export function errorWriter({errors, stacks, remote, replace}: ErrorPolicy): (value: unknown) => FlatError | undefined {
+export function errorWriter(policy: ErrorPolicy): (value: unknown) => FlatError | undefined {
+  const {errors, types, stacks, remote, replace} = policy;
   let check: DataCheck | undefined;
   return (value) => {
     if (!isError(value)) return undefined;
@@ -62,7 +66,7 @@ export function errorWriter({errors, stacks, remote, replace}: ErrorPolicy): (va
     if (!stacks) delete fields.stack;
     const localOnly = isListed(error, errors)
       ? []
-      : Object.keys(fields).filter((key) => !(check ??= new DataCheck()).isData(fields[key]));
+      : Object.keys(fields).filter((key) => !(check ??= new DataCheck(types)).isData(fields[key]));
     if (remote) for (const key of localOnly.splice(0)) delete fields[key];
     const [className, index] = classOf(error, errors);
     return localOnly.length > 0
@@ -72,8 +76,8 @@ export function errorWriter({errors, stacks, remote, replace}: ErrorPolicy): (va
 }
 
 /** What a remote peer gets of a thrown value that is no error, such as an HTTP client's response: its data fields. */
-export function dataOfThrown(thrown: unknown): unknown {
-  const check = new DataCheck();
+export function dataOfThrown(thrown: unknown, types: ListedTypes | undefined): unknown {
+  const check = new DataCheck(types);
   if (check.isData(thrown) || typeof thrown !== "object" || thrown === null) return thrown;
   // Inside a stripped object, nothing tells what was data before.
   const crosses = (part: unknown): boolean =>

@@ -3,7 +3,7 @@ import type {Carriage} from "../protocol/link.ts";
 import {isError} from "./data-check.ts";
 import {type ErrorPolicy, errorWriter} from "./flat-errors.ts";
 import {KeyLists} from "./key-lists.ts";
-import type {ListedTypes} from "./listed-types.ts";
+import {encodeListed, type ListedTypes} from "./listed-types.ts";
 import {pathText, withArticle} from "./paths.ts";
 import {isBlobOfNode, keepsItsClassWhenCloned, platformClassOf, tagOf} from "./platform-objects.ts";
 import * as Token from "./tokens.ts";
@@ -189,13 +189,11 @@ export class Flattener {
   }
 
   #writeListed(value: unknown): boolean {
-    for (const [name, type] of this.#rules.types) {
-      if (!type.is(value)) continue;
-      this.#noteBeyondFirstRelease(name);
-      this.#node(value, Token.LISTED_TYPE, [name, type.encode(value)]);
-      return true;
-    }
-    return false;
+    const encoded = encodeListed(this.#rules.types, value);
+    if (!encoded) return false;
+    this.#noteBeyondFirstRelease(encoded[0]);
+    this.#node(value, Token.LISTED_TYPE, encoded);
+    return true;
   }
 
   #open(object: unknown, code: number, ...tokens: unknown[]): void {

@@ -2,14 +2,14 @@ import {host} from "../platform/globals.ts";
 import {messageOf, RpcError} from "../protocol/errors.ts";
 import {type ErrorClasses, errorReader, type FlatError} from "./flat-errors.ts";
 import {isNumericKey} from "./key-lists.ts";
-import type {ValueType} from "./listed-types.ts";
+import {decodeListed, type Decoders} from "./listed-types.ts";
 import {isBlob} from "./platform-objects.ts";
 import * as Token from "./tokens.ts";
 
 /** What a receiver needs to make values whole. */
 export interface ReadingRules {
   readonly errors: ErrorClasses;
-  readonly types: {get(name: string): Pick<ValueType, "decode"> | undefined};
+  readonly types: Decoders;
 }
 
 /** For looking at tokens without their service. An instance of a listed type is read as `{[its name]: its data}`. */
@@ -132,7 +132,7 @@ export class Rebuilder {
       case Token.ERROR:
         return this.#readErrorAt(place);
       case Token.LISTED_TYPE:
-        return this.#readListed(this.#readText());
+        return decodeListed(this.#rules.types, this.#readText(), this.#read());
       default:
         throw new Error("It has a part of an unknown kind.");
     }
@@ -180,20 +180,6 @@ export class Rebuilder {
     if (flat[0] !== "DOMException") this.#objects[place] = readError(flat as FlatError);
     flat.push(this.#readOwnRecord(), this.#read());
     return readError(flat as FlatError);
-  }
-
-  #readListed(name: string): unknown {
-    const type = this.#rules.types.get(name);
-    if (!type) {
-      const message = `A value is of the type "${name.slice(0, 100)}", which its receiver does not list in "types". Do both sides import the same service?`;
-      throw new RpcError("INCOMPATIBLE", message);
-    }
-    const data = this.#read();
-    try {
-      return type.decode(data);
-    } catch (cause) {
-      throw new RpcError("UNSERIALIZABLE", `The decode of the type "${name}" threw. ${messageOf(cause)}`, {cause});
-    }
   }
 
   #readReference(): unknown {

@@ -1,5 +1,5 @@
 import {parse, stringify, type StringifyOptions} from "devalue";
-import {messageOf, unserializable} from "../protocol/errors.ts";
+import {messageOf, RpcError, unserializable} from "../protocol/errors.ts";
 import {
   canCross,
   dataOfThrown,
@@ -9,11 +9,12 @@ import {
   errorWriter,
   textOf,
 } from "./flat-errors.ts";
+import {EncodeFailure, encodeListed} from "./listed-types.ts";
 
 export type {ErrorClasses, ErrorPolicy};
 
 /** More types for devalue, each with the function that writes it or reads it. */
-type CustomTypes<From> = Record<string, (from: From) => unknown>;
+export type CustomTypes<From> = Record<string, (from: From) => unknown>;
 
 /** Reading a bigint takes more than linear time. */
 export const MOST_BIGINT_DIGITS = 100_000;
@@ -40,12 +41,22 @@ export function serialize(value: unknown, policy: ErrorPolicy, types?: CustomTyp
 /** Writes whatever was thrown. A failure has to arrive, so the parts that cannot cross are left out. */
 export function serializeThrown(thrown: unknown, policy: ErrorPolicy): string {
   const reducers = {Error: errorWriter(policy), Omitted: (part: unknown) => !canCross(part)};
+  const {types} = policy;
+  const listed = types?.size ? {Listed: (part: unknown) => encodeListed(types, part)} : undefined;
   try {
-    return stringify(policy.remote ? dataOfThrown(thrown) : thrown, reducers, LIKE_STRUCTURED_CLONE);
+    return stringify(
+      policy.remote ? dataOfThrown(thrown, types) : thrown,
+      {...listed, ...reducers},
+      LIKE_STRUCTURED_CLONE,
+    );
   } catch (cause) {
     // Whether the error may be shown has been decided, and its outline no longer has the class that decided it.
-    const outline = outlineOf(thrown) ?? unserializable(messageOf(cause));
-    return stringify(outline, {...reducers, Error: errorWriter({errors: policy.errors, stacks: policy.stacks})});
+    const outline = outlineOf(thrown);
+    const failure =
+      cause instanceof EncodeFailure
+        ? new RpcError("UNSERIALIZABLE", `What the provider threw cannot be sent. ${cause.message}`, {cause: outline})
+        : (outline ?? unserializable(messageOf(cause)));
+    return stringify(failure, {...reducers, Error: errorWriter({errors: policy.errors, stacks: policy.stacks})});
   }
 }
 
@@ -67,7 +78,7 @@ export function deserialize(text: unknown, errors: ErrorClasses, types?: CustomT
       ...(types as CustomTypes<unknown>),
     });
   } catch (cause) {
-    throw unserializable(cause);
+    throw cause instanceof RpcError ? cause : unserializable(cause);
   }
 }
 

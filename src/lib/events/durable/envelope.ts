@@ -2,7 +2,8 @@
 import type {LogRecord} from "../../index.ts";
 import type {Catalogue} from "../definition.ts";
 import {checkPayload} from "./check-payload.ts";
-import {type EventCodec, JSON_CODEC} from "./codec.ts";
+import type {EventCodec} from "./codec.ts";
+import {isJson, readJson} from "./json.ts";
 
 const VERSION = "1";
 
@@ -46,10 +47,14 @@ export function envelopeOf({key, headers}: LogRecord): Envelope {
 }
 
 /** Decodes and checks a payload. JSON is always understood, so that a topic can move to another codec. */
-export async function payloadOf(catalogue: Catalogue, codec: EventCodec, record: LogRecord): Promise<unknown> {
+export async function payloadOf(
+  catalogue: Catalogue,
+  codec: EventCodec | undefined,
+  record: LogRecord,
+): Promise<unknown> {
   const {name, contentType} = envelopeOf(record);
-  const fitting = [codec, JSON_CODEC].find((known) => known.contentType === contentType);
-  if (!fitting)
-    throw new TypeError(`The event is stored as "${contentType}". Pass the "codec" for it, then replay it.`);
-  return checkPayload(catalogue, name, await fitting.decode(record.value, name));
+  if (codec?.contentType === contentType) return checkPayload(catalogue, name, await codec.decode(record.value, name));
+  if (isJson(contentType))
+    return checkPayload(catalogue, name, readJson({contentType, value: record.value}, catalogue.types));
+  throw new TypeError(`The event is stored as "${contentType}". Pass the "codec" for it, then replay it.`);
 }

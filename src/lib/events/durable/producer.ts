@@ -5,6 +5,7 @@ import type {Catalogue, EventName, PayloadInputOf} from "../definition.ts";
 import {checkPayload} from "./check-payload.ts";
 import {type EventCodec, readCodec} from "./codec.ts";
 import {seal} from "./envelope.ts";
+import {type StoredPayload, writeJson} from "./json.ts";
 import {checkLog, checkText} from "./options.ts";
 
 /** The options of `events.producer`. */
@@ -55,17 +56,22 @@ export function createProducer<Def>(catalogue: Catalogue, log: Log, options: Pro
   const topic = {channel: catalogue.channel, kind: "events"} as const;
   let lastTurn: Promise<unknown> = Promise.resolve();
 
+  async function encode(payload: unknown, name: string): Promise<StoredPayload> {
+    if (!codec) return writeJson(payload, catalogue.types);
+    return {contentType: codec.contentType, value: await codec.encode(payload, name)};
+  }
+
   // The payload is stored as given, not as its schema returns it: the consumer's check would transform it twice.
   async function toRecord({name, payload, key, id}: Outgoing & {id: string}): Promise<LogRecord> {
     checkText("name", name, true);
     if (key !== undefined) checkText("key", key, true);
-    const envelope = {name, id: checkText("id", id), key, time: clock.epochMs(), contentType: codec.contentType};
+    const envelope = {name, id: checkText("id", id), key, time: clock.epochMs()};
     // Both start at once, so that a change made to the payload after the call is not stored.
-    const encoding = (async () => codec.encode(payload, name))();
+    const encoding = encode(payload, name);
     encoding.catch(() => {});
     await checkPayload(catalogue, name, payload);
-    const value = await encoding;
-    if (ArrayBuffer.isView(value)) return seal(envelope, value);
+    const {contentType, value} = await encoding;
+    if (ArrayBuffer.isView(value)) return seal({...envelope, contentType}, value);
     throw new TypeError(`The codec's "encode" must return a Uint8Array. It returned a value of type ${typeof value}.`);
   }
 

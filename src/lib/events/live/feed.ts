@@ -72,7 +72,9 @@ function feedOfBus(
           return {subscribed, gap: gaps.shift()};
         }),
         catchError((cause: unknown) => {
-          if (!isPassing(cause)) return throwError(() => cause);
+          // Once the subscription is in place, this is about one event, such as one of a type that is not listed here.
+          const isAboutEvent = subscribed && cause instanceof RpcError && cause.code === "INCOMPATIBLE";
+          if (!isAboutEvent && !isPassing(cause)) return throwError(() => cause);
           if (subscribed || gaps.length === 0) gaps.push({cause});
           failures.next();
           return EMPTY;

@@ -21,12 +21,12 @@ export interface LiveService {
 }
 
 /** Live events are calls: a stream for each pattern, and a Promise action for each event that clients may publish. */
-export function liveService({channel, markers}: Catalogue, logger: Logger | undefined): LiveService {
+export function liveService({channel, markers, types}: Catalogue, logger: Logger | undefined): LiveService {
   const publishActions = [...markers]
     .filter(([, {fromClients}]) => fromClients)
     .map(([name, {schema}]) => [`publish ${name}`, ActionType.Promise<unknown>({input: schema})]);
   const feedApi = {subscribe: ActionType.Observable({input: checkSubscribeInput})} as FeedApi;
-  const settings = {channel: `${channel}/events`, logger};
+  const settings = {channel: `${channel}/events`, types: Object.fromEntries(types), logger};
   return {
     whole: createService({...settings, apiDefinition: {...feedApi, ...Object.fromEntries(publishActions)} as LiveApi}),
     feeds: createService({...settings, apiDefinition: feedApi}),
