@@ -33,7 +33,7 @@ export async function callRoute(
       return await stream.response;
     }
     const options = {signal: request.signal, meta};
-    if (action.kind === "promise") return reply.result(await call(input, options), route.status);
+    if (action.kind === "promise") return await reply.result(await call(input, options), route.status);
 
     // The provider's verdict on a notification never comes back, so a wrong input is caught here.
     if (action.checkInput) await validate(action.checkInput, input, "input", {channel, method: action.name});

@@ -4,6 +4,7 @@ import {Admission} from "../transport/web/admission.ts";
 import {withCors} from "../transport/web/cors.ts";
 import {type NodeHandler, strippedPrefix, toNodeHandler} from "../transport/web/node-adapter.ts";
 import {fetchRequestReader} from "../transport/web/request-reader.ts";
+import type {ListedTypes} from "../values/listed-types.ts";
 import {callRoute} from "./call.ts";
 import {Components} from "./openapi/components.ts";
 import {givenSchemaNames, openApiDocument} from "./openapi/document.ts";
@@ -27,12 +28,17 @@ export interface HttpGateway {
 
 /** Serves each action as `POST /NAME` and on its `routes`, by calling it on `client`, which may stand on any link. */
 export function httpGateway<Api>(
-  service: {readonly channel: string; readonly apiDefinition: Api; readonly actions: ReadonlyMap<string, Action>},
+  service: {
+    readonly channel: string;
+    readonly apiDefinition: Api;
+    readonly actions: ReadonlyMap<string, Action>;
+    readonly types?: ListedTypes;
+  },
   client: NoInfer<{readonly [Name in keyof Api & string]: ClientMethod<InputOf<Api[Name]>>}>,
   options: NoInfer<GatewayOptions<keyof Api & string>> = {},
 ): HttpGateway {
   const {channel} = service;
-  const settings = readSettings(options);
+  const settings = readSettings(options, service.types ?? new Map());
   const admission = new Admission(options, fetchRequestReader);
   const components = new Components(givenSchemaNames(options.openapi));
   const backlog = new Backlog(settings.maxTotalQueuedBytes);
@@ -97,6 +103,7 @@ function describe(
   return {
     protocol: PROTOCOL,
     channel,
+    abilities: ["values"],
     keepAliveMs: keepAliveMs === Infinity ? 0 : keepAliveMs,
     actions: actions.map((action) => ({
       name: action.name,

@@ -1,7 +1,9 @@
 import type {Meta} from "../index.ts";
 import {count, duration, type Limits, MAX_VALUES} from "../protocol/limits.ts";
 import type {AdmissionOptions} from "../transport/web/admission.ts";
+import type {ListedTypes} from "../values/listed-types.ts";
 import type {ErrorClasses} from "../values/serialization.ts";
+import type {ValueRules} from "./gateway-values.ts";
 import {readSecurityScheme, type SecurityScheme} from "./openapi/security.ts";
 import type {Routes} from "./requests/routes.ts";
 
@@ -50,6 +52,7 @@ export interface Settings {
   readonly extraQuery: readonly string[] | undefined;
   readonly prefix: string;
   readonly errors: NonNullable<GatewayOptions["errors"]>;
+  readonly values: ValueRules;
   readonly inputLimits: Limits;
   readonly resultLimits: Limits;
   readonly securityScheme: SecurityScheme | undefined;
@@ -61,7 +64,8 @@ export interface Settings {
   readonly keepAliveMs: number;
 }
 
-export function readSettings(options: Omit<GatewayOptions, "routes">): Settings {
+export function readSettings(options: Omit<GatewayOptions, "routes">, types: ListedTypes): Settings {
+  const errors = readErrors(options.errors ?? []);
   const {firstEventMs = 250} = options;
   const inputLimits = readLimits("maxBodyBytes", options.maxBodyBytes ?? MIB, options.maxDepth, options.maxValues);
   const resultLimits = readLimits("maxResultBytes", options.maxResultBytes, options.maxDepth);
@@ -69,7 +73,8 @@ export function readSettings(options: Omit<GatewayOptions, "routes">): Settings 
   return {
     extraQuery: readExtraQuery(options.extraQuery),
     prefix: readPrefix(options.prefix ?? ""),
-    errors: readErrors(options.errors ?? []),
+    errors,
+    values: {errors: errors.map(([errorClass]) => errorClass), types},
     securityScheme: readSecurityScheme(options.securityScheme),
     inputLimits,
     resultLimits,

@@ -13,10 +13,22 @@ export function asksForRich({headers}: Request): boolean {
   return Object.entries(RICH_HEADER).every(([name, value]) => headers.get(name) === value);
 }
 
+/**
+ * Says that a client has the "values" ability. It is in `Accept`, since a new header would need leave from whatever
+ * answers preflights before the gateway.
+ */
+export const VALUES_HEADER = {accept: "application/json; abilities=values, */*"} as const;
+
+export function acceptsValues({headers}: Request): boolean {
+  return /;\s*abilities=values\b/.test(headers.get("accept") ?? "");
+}
+
 /** The answer to `GET /`. */
 export interface Description {
   readonly protocol: typeof PROTOCOL;
   readonly channel: string;
+  /** What the gateway can do that its first release could not. */
+  readonly abilities: readonly string[];
   /** `0` when quiet streams get no comments. */
   readonly keepAliveMs: number;
   readonly actions: readonly {readonly name: string; readonly kind: ActionKind; readonly routes: readonly string[]}[];

@@ -6,6 +6,7 @@ import {pathToFileURL} from "node:url";
 interface Entries {
   "pubsub-rpc": typeof import("pubsub-rpc");
   "pubsub-rpc/events": typeof import("pubsub-rpc/events");
+  "pubsub-rpc/http": typeof import("pubsub-rpc/http");
   "pubsub-rpc/kafka": typeof import("pubsub-rpc/kafka");
   "pubsub-rpc/port": typeof import("pubsub-rpc/port");
   "pubsub-rpc/redis": typeof import("pubsub-rpc/redis");

@@ -1,6 +1,8 @@
 import {type ActionKind, type Client, type InputOf, observableToSubscribableLike} from "../../index.ts";
+import {sharedAbilities} from "../../protocol/abilities.ts";
 import {isRecord} from "../../protocol/frames.ts";
 import {duration} from "../../protocol/limits.ts";
+import {DOWNLOAD_HEADER} from "../download.ts";
 import {PLAIN_JSON} from "../media-type.ts";
 import {isAddressable, PROTOCOL} from "../wire.ts";
 import {Exchange, type RequestOptions} from "./exchange.ts";
@@ -44,7 +46,8 @@ export async function discover<S = unknown>(
   options: DiscoverOptions = {},
 ): Promise<DiscoveredClient<S>> {
   const remote = new Remote(url, options);
-  const {channel, keepAliveMs, actions} = await readDescription(remote, options);
+  const {channel, keepAliveMs, abilities, actions} = await readDescription(remote, options);
+  remote.takesValues = sharedAbilities(abilities).includes("values");
   const silenceMs = typeof keepAliveMs === "number" && keepAliveMs > 0 ? 3 * keepAliveMs : Infinity;
   const discovery: Discovery = {remote, channel, silenceMs};
   const methods = actions.filter(isUsable).map(({name, kind}) => {
@@ -60,12 +63,12 @@ export async function discover<S = unknown>(
 async function readDescription(
   remote: Remote,
   options: DiscoverOptions,
-): Promise<{channel: string; keepAliveMs: unknown; actions: unknown[]}> {
+): Promise<{channel: string; keepAliveMs: unknown; abilities: unknown; actions: unknown[]}> {
   const exchange = new Exchange({}, {signal: options.signal, timeoutMs: options.timeoutMs});
   try {
-    const {protocol, channel, keepAliveMs, actions} = parseRecord(await remote.describe(exchange));
+    const {protocol, channel, keepAliveMs, abilities, actions} = parseRecord(await remote.describe(exchange));
     if (protocol === PROTOCOL && typeof channel === "string" && Array.isArray(actions))
-      return {channel, keepAliveMs, actions};
+      return {channel, keepAliveMs, abilities, actions};
     const found =
       typeof protocol === "string"
         ? `It speaks ${JSON.stringify(protocol.slice(0, 80))}.`
@@ -102,6 +105,8 @@ async function ask(
   const exchange = new Exchange({channel, method}, options);
   try {
     const response = await remote.post(exchange, method, input, options);
+    const label = response.headers.get(DOWNLOAD_HEADER);
+    if (label !== null) return await remote.download(exchange, response, label);
     const text = await remote.text(exchange, response);
     if (text === "" && response.status !== 200) return undefined;
     remote.checkType(exchange, response, PLAIN_JSON);

@@ -140,8 +140,25 @@ function successes({operation: {action, isStream, output, outputSchema}, status}
   }
   const nothing = {[status === 200 ? 204 : status]: {description: "The action has no result."}};
   if (output.isVoid) return nothing;
-  const result = {[status]: {description: "The action's result.", content: asJson(outputSchema ?? {})}};
+  const result = {
+    [status]: output.standsFor("Blob")
+      ? download(output)
+      : {description: "The action's result.", content: asJson(outputSchema ?? {})},
+  };
   return outputSchema && !output.standsFor("undefined") ? result : {...nothing, ...result};
+}
+
+/** A result that may also be something other than a Blob is JSON then. */
+function download({alternatives}: Shape): object {
+  const blobs = alternatives.filter((schema) => schema["x-native"] === "Blob");
+  const other = unionOf(alternatives.filter((schema) => !blobs.includes(schema) && schema["x-native"] !== "undefined"));
+  const mediaTypes = blobs.flatMap((schema) => schema["x-media-types"] ?? ["*/*"]);
+  const files = Object.fromEntries(mediaTypes.map((type) => [type, {schema: {type: "string", format: "binary"}}]));
+  return {
+    description: "The action's result, as a download.",
+    headers: {"Content-Disposition": {description: "An attachment, with a file's name.", schema: TEXT}},
+    content: {...files, ...(other && asJson(other))},
+  };
 }
 
 function withoutFields(schema: JsonSchema, names: readonly string[]): JsonSchema {

@@ -16,7 +16,9 @@ export interface JsonSchema {
   readonly additionalProperties?: JsonSchema | boolean;
   readonly prefixItems?: readonly JsonSchema[];
   readonly items?: JsonSchema | boolean;
-  readonly "x-native"?: "Date" | "bigint" | "Set" | "Map" | "undefined";
+  readonly "x-native"?: "Date" | "bigint" | "Set" | "Map" | "Blob" | "undefined";
+  /** The types that a Blob may have, where its schema lists them. */
+  readonly "x-media-types"?: readonly string[];
 }
 
 type Converter = Record<"input" | "output", (options: {target: string; libraryOptions?: unknown}) => unknown>;
@@ -33,15 +35,32 @@ const NATIVE_FORMS = new Map<unknown, JsonSchema>([
   ["undefined", NOTHING],
 ]);
 
+/** A Blob or a File inside a result. A whole result is a download instead. */
+const BLOB_FORM: JsonSchema = {
+  type: "object",
+  required: ["type", "base64"],
+  properties: {
+    type: {type: "string"},
+    name: {type: "string"},
+    lastModified: {type: "number"},
+    base64: {type: "string", contentEncoding: "base64"},
+  },
+  "x-native": "Blob",
+};
+
 /** What the gateway reads of a schema of zod or valibot. A set has a `value`, and a map has a `key` too. */
 interface SchemaParts {
   readonly type: string;
   readonly key?: Schema;
   readonly value?: Schema;
+  /** What an instance has to be of. */
+  readonly class?: unknown;
 }
 
 type Side = "input" | "output";
-type ZodSchema = {_zod: {def: {type: string; keyType?: Schema; valueType?: Schema}}};
+type ZodSchema = {_zod: {def: {type: string; keyType?: Schema; valueType?: Schema}; bag: {Class?: unknown}}};
+
+const ZOD_FILE_KEYWORDS = ["format", "contentEncoding", "contentMediaType", "minLength", "maxLength", "anyOf"];
 
 /** The members of sets and maps that are being written, so that one which holds itself comes to an end. */
 const unfinished = new Set<Schema>();
@@ -51,15 +70,26 @@ function libraryOptions(vendor: string | undefined, side: Side): unknown {
   if (vendor === "zod") {
     const unrepresentable = ({zodSchema}: {zodSchema: ZodSchema}): unknown => {
       const {type, keyType, valueType} = zodSchema._zod.def;
-      return nativeForm({type, key: keyType, value: valueType}, side) ?? "any";
+      return nativeForm({type, key: keyType, value: valueType, class: zodSchema._zod.bag.Class}, side) ?? "any";
     };
-    return {unrepresentable};
+    // Zod has a form of its own for a file, which is that of an upload.
+    const override = ({zodSchema, jsonSchema}: {zodSchema: ZodSchema; jsonSchema: Record<string, unknown>}): void => {
+      if (side !== "output" || zodSchema._zod.def.type !== "file") return;
+      const mediaTypes = [jsonSchema, ...((jsonSchema as JsonSchema).anyOf ?? [])].flatMap(
+        ({contentMediaType}) => contentMediaType ?? [],
+      );
+      for (const key of ZOD_FILE_KEYWORDS) delete jsonSchema[key];
+      Object.assign(jsonSchema, BLOB_FORM, mediaTypes.length > 0 && {"x-media-types": mediaTypes});
+    };
+    return {unrepresentable, override};
   }
   const overrideSchema = ({valibotSchema}: {valibotSchema: SchemaParts}): unknown => nativeForm(valibotSchema, side);
   return vendor === "valibot" ? {errorMode: "ignore", overrideSchema} : undefined;
 }
 
-function nativeForm({type, key, value}: SchemaParts, side: Side): JsonSchema | undefined {
+function nativeForm({type, key, value, class: made}: SchemaParts, side: Side): JsonSchema | undefined {
+  const isBlob = type === "blob" || type === "file" || made === Blob || made === File;
+  if (isBlob && side === "output") return BLOB_FORM;
   const form = NATIVE_FORMS.get(type);
   if (type === "set") return {...form, items: memberForm(value, side)};
   if (type !== "map") return form;

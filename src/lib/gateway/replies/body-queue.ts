@@ -70,6 +70,13 @@ export class BodyQueue implements Unread {
     this.#onRoom?.();
   }
 
+  /** Makes these bytes the whole body. */
+  endWith(bytes: Uint8Array): void {
+    this.#chunks.push(bytes);
+    this.#chunkBytes += bytes.length;
+    this.end("");
+  }
+
   /** Resolves when the reader has caught up, or the body has ended. */
   async room(): Promise<void> {
     while (!this.hasRoom && !this.#ended) await new Promise<void>((resolve) => (this.#onRoom = resolve));

@@ -4,6 +4,7 @@ import {Timer} from "../../platform/timer.ts";
 import {EVENT_STREAM} from "../media-type.ts";
 import {END_EVENT, FAILURE_EVENT, LAST_EVENT_ID} from "../wire.ts";
 import {BodyQueue} from "./body-queue.ts";
+import {OrderedTexts} from "./ordered-texts.ts";
 import {readAhead} from "./read-ahead.ts";
 import {BASE_HEADERS, type Reply} from "./reply.ts";
 
@@ -33,6 +34,11 @@ export class EventStream {
   readonly #queue: BodyQueue;
   readonly #keepAlive = new Timer(() => this.#comment());
   readonly #work = new AbortController();
+  readonly #texts = new OrderedTexts(
+    (text) => this.#push(text),
+    (error) => this.#fail(error),
+    this.#work.signal,
+  );
   readonly #firstEventTimer = new Timer(() => this.#begin(), true);
   /** Gone once the status is decided. */
   #head: {resolve(response: Response): void; reject(error: unknown): void} | undefined;
@@ -52,10 +58,12 @@ export class EventStream {
     // A discovered client reads the status from a failure event as well, and its timeout runs until the headers come.
     this.#firstEventTimer.set(reply.isRich ? 0 : settings.firstEventMs);
     request.signal.addEventListener("abort", this.#onGone);
-    this.#follow(action, call).then(
-      () => this.#finish(END_EVENT, null),
-      (error: unknown) => this.#fail(error),
-    );
+    this.#follow(action, call)
+      .finally(() => this.#texts.done)
+      .then(
+        () => this.#finish(END_EVENT, null),
+        (error: unknown) => this.#fail(error),
+      );
   }
 
   async #follow({kind, window = MOST_ITEMS_AHEAD}: Action, call: StreamCall): Promise<void> {
@@ -71,21 +79,23 @@ export class EventStream {
         ? (source as Observable<unknown>)
         : subscribableLikeToObservable(source as SubscribableLike<unknown>);
     await values.forEach((value) => {
-      if (this.#queue.size > this.#reply.settings.maxQueuedBytes) {
+      if (this.#queue.size + this.#texts.bytes > this.#reply.settings.maxQueuedBytes) {
         const message = `The reader fell more than "maxQueuedBytes" behind the stream. Read it faster.`;
         throw Object.assign(new RpcError("LIMIT_EXCEEDED", message), {status: 429});
       }
-      this.#send(value);
+      void this.#send(value);
     });
   }
 
-  /** Returns the size of the event. */
-  #send(value: unknown): number {
+  /** Returns the size of the value. */
+  #send(value: unknown): number | Promise<number> {
     this.#work.signal.throwIfAborted();
-    const event = `data: ${this.#reply.write(value)}\n\n`;
-    this.#queue.push(event);
+    return this.#texts.add(this.#reply.write(value));
+  }
+
+  #push(text: string): void {
+    this.#queue.push(`data: ${text}\n\n`);
     this.#begin();
-    return event.length;
   }
 
   /** Sends bytes that are no event, unless others are about to go. */

@@ -15,7 +15,7 @@ export async function readAhead(
   source: AsyncIterable<unknown>,
   mostItems: number,
   queue: BodyQueue,
-  send: (item: unknown) => number,
+  send: (item: unknown) => number | Promise<number>,
 ): Promise<void> {
   const iterator = source[Symbol.asyncIterator]();
   const asked: Promise<IteratorResult<unknown>>[] = [];

@@ -1,12 +1,14 @@
 import {RpcError} from "../../index.ts";
 import {consoleLogger} from "../../platform/logger.ts";
 import {MOST_BYTES_PER_CHAR, toUtf8} from "../../platform/text.ts";
-import {inspectValue} from "../../values/inspect.ts";
+import {isBlob} from "../../values/platform-objects.ts";
+import {DOWNLOAD_HEADER, downloadHeaders, labelOf} from "../download.ts";
+import {bytesOf, flatten, type PendingText, whenRead} from "../gateway-values.ts";
 import {PLAIN_JSON, RICH_JSON} from "../media-type.ts";
 import {challengeOf} from "../openapi/security.ts";
 import type {GatewayOptions, Settings} from "../options.ts";
 import {toRichJson} from "../rich-json.ts";
-import {asksForRich} from "../wire.ts";
+import {acceptsValues, asksForRich} from "../wire.ts";
 import type {Backlog} from "./backlog.ts";
 import {BodyQueue, PIECE_BYTES} from "./body-queue.ts";
 import {type Failure, maskedFailure, Refusal, shownFailure, type Site, Unwritable} from "./failures.ts";
@@ -35,6 +37,7 @@ export class Reply implements Site {
   readonly settings: Settings;
   readonly backlog: Backlog;
   readonly isRich: boolean;
+  readonly #acceptsValues: boolean;
   readonly #onError: NonNullable<GatewayOptions["onError"]>;
 
   constructor(
@@ -49,32 +52,37 @@ export class Reply implements Site {
     this.settings = settings;
     this.backlog = backlog;
     this.isRich = asksForRich(request);
+    this.#acceptsValues = acceptsValues(request);
     this.#onError = onError ?? ((error) => consoleLogger.error("[pubsub-rpc] A request to the gateway failed.", error));
   }
 
   /** A result or a streamed value, as one line. */
-  write(value: unknown): string {
-    const {resultLimits, errors} = this.settings;
+  write(value: unknown): string | PendingText {
+    const {resultLimits: limits, values: rules, errors} = this.settings;
+    const checked = (text: string): string => {
+      if (fits(text, limits.maxFrameBytes)) return text;
+      throw overLimit();
+    };
     try {
-      inspectValue(value, resultLimits);
+      const text = this.isRich
+        ? toRichJson(flatten(value, "result", rules, limits), rules, this.#acceptsValues)
+        : toPlainJson(value, rules, limits, (error) => shownFailure(error, this, errors));
+      if (typeof text === "string") return checked(text);
+      return {bytes: text.bytes, read: () => text.read().then(checked, throwUnwritable)};
     } catch (cause) {
-      const isOverLimit = cause instanceof RpcError && cause.code === "LIMIT_EXCEEDED";
-      const fault = isOverLimit ? `is over "maxResultBytes" or "maxDepth"` : "holds something that is not data";
-      throw new Unwritable(`The action ran, but its result ${fault}.`, {cause});
+      return throwUnwritable(cause);
     }
-    const text = this.isRich
-      ? toRichJson(
-          value,
-          errors.map(([errorClass]) => errorClass),
-        )
-      : toPlainJson(value);
-    if (fits(text, resultLimits.maxFrameBytes)) return text;
-    throw new Unwritable(`The action ran, but its result is over "maxResultBytes".`);
   }
 
-  result(value: unknown, status: number): Response {
+  async result(value: unknown, status: number): Promise<Response> {
     if (value === undefined) return emptyResponse(status === 200 ? 204 : status);
-    return this.#respond(this.write(value), status, {"content-type": this.isRich ? RICH_JSON : PLAIN_JSON});
+    if (isBlob(value)) {
+      if (!this.isRich) return this.#download(value, status, {});
+      const label = this.#acceptsValues && labelOf(value);
+      if (label) return this.#download(value, status, {[DOWNLOAD_HEADER]: label});
+    }
+    const text = await whenRead(this.write(value));
+    return this.#respond(text, status, {"content-type": this.isRich ? RICH_JSON : PLAIN_JSON});
   }
 
   /** What the client may know of an error. One that it may not is reported instead. */
@@ -105,10 +113,39 @@ export class Reply implements Site {
   /** A long answer waits in the backlog, since its reader can stall as a stream's can. */
   #respond(text: string, status: number, headers: Record<string, string>): Response {
     if (fits(text, PIECE_BYTES) || this.request.method === "HEAD") return jsonResponse(text, status, headers);
-    const queue = new BodyQueue(this.backlog, {onGone: (reason) => reason && this.report(reason)});
-    queue.end(`${text}\n`);
-    return new Response(queue.body, {status, headers: {...BASE_HEADERS, "content-type": PLAIN_JSON, ...headers}});
+    return new Response(this.#queued(toUtf8(`${text}\n`)), {
+      status,
+      headers: {...BASE_HEADERS, "content-type": PLAIN_JSON, ...headers},
+    });
   }
+
+  /** The Blob is read first, so that one which cannot be is a failure and not half a file. */
+  async #download(blob: Blob, status: number, headers: Record<string, string>): Promise<Response> {
+    if (blob.size > this.settings.resultLimits.maxFrameBytes) throw overLimit();
+    const init = {status, headers: {...BASE_HEADERS, ...downloadHeaders(blob), ...headers}};
+    if (blob.size === 0 || this.request.method === "HEAD") return new Response(null, init);
+    return new Response(this.#queued(await bytesOf(blob).catch(throwUnwritable)), init);
+  }
+
+  #queued(bytes: Uint8Array): ReadableStream<Uint8Array> {
+    const queue = new BodyQueue(this.backlog, {onGone: (reason) => reason && this.report(reason)});
+    queue.endWith(bytes);
+    return queue.body;
+  }
+}
+
+function overLimit(): Unwritable {
+  return new Unwritable(`The action ran, but its result is over "maxResultBytes".`);
+}
+
+/** The values layer's own words name a path and a type. Those of a getter or an `encode` that threw stay private. */
+function throwUnwritable(cause: unknown): never {
+  if (cause instanceof Unwritable) throw cause;
+  if (cause instanceof RpcError && cause.code === "LIMIT_EXCEEDED")
+    throw new Unwritable(`The action ran, but its result is over "maxResultBytes" or "maxDepth".`, {cause});
+  const isOurs = cause instanceof RpcError && cause.cause === undefined && cause.channel === undefined;
+  const reason = isOurs ? `: ${cause.message}` : ".";
+  throw new Unwritable(`The action ran, but its result cannot be sent${reason}`, {cause});
 }
 
 /** Whether a text is at most this long in UTF-8. Most are decided by their length alone. */

@@ -1,6 +1,8 @@
 import {RpcError} from "../../index.ts";
+import {messageOf} from "../../protocol/errors.ts";
 import type {Limits} from "../../protocol/limits.ts";
 import {readBody} from "../../transport/web/body.ts";
+import type {ValueRules} from "../gateway-values.ts";
 import {readMediaType} from "../media-type.ts";
 import {Refusal} from "../replies/failures.ts";
 import {fromRichJson} from "../rich-json.ts";
@@ -18,7 +20,12 @@ export interface RequestBody {
 const EMPTY: RequestBody = {value: undefined, isRich: false};
 
 /** With `wasParsed`, a body parser has read it first, and may have rounded its numbers. */
-export async function readRequestBody(request: Request, limits: Limits, wasParsed: boolean): Promise<RequestBody> {
+export async function readRequestBody(
+  request: Request,
+  limits: Limits,
+  rules: ValueRules,
+  wasParsed: boolean,
+): Promise<RequestBody> {
   if (request.method === "GET" || request.method === "HEAD") return refuseBodyOfGet(request);
   const {essence, charset, isJson} = readMediaType(request.headers.get("content-type"));
   const isRich = asksForRich(request);
@@ -29,7 +36,7 @@ export async function readRequestBody(request: Request, limits: Limits, wasParse
   try {
     const text = decodeBody(bytes, charset);
     if (text.trim() === "") return EMPTY;
-    return {value: isRich ? readRich(text, limits) : readJson(text, "The body", limits, wasParsed), isRich};
+    return {value: isRich ? readRich(text, rules, limits) : readJson(text, "The body", limits, wasParsed), isRich};
   } catch (error) {
     // Only now, since a body parser may have inflated the body and left the header.
     const coding = request.headers.get("content-encoding") ?? "identity";
@@ -63,17 +70,19 @@ function isFromOtherOrigin({headers, url}: Request): boolean {
   return origin !== null && !(URL.canParse(origin) && new URL(origin).host === host);
 }
 
-function readRich(text: string, limits: Limits): unknown {
+function readRich(text: string, rules: ValueRules, limits: Limits): unknown {
   try {
-    return fromRichJson(text, [], limits);
+    const read = fromRichJson(text, rules, limits);
+    if (read) return read.value;
   } catch (error) {
-    if (!isOverLimit(error))
-      throw new Refusal(400, `The body is not in the rich codec. For plain JSON, leave out "pubsub-rpc-codec".`);
+    // As with a schema's issues, the client is told what a type's `decode` has against its data.
+    if (!isOverLimit(error)) throw new Refusal(400, `The body cannot be read. ${messageOf(error)}`);
     throw new Refusal(
       413,
       `The body stands for more than ${limits.maxFrameBytes} bytes or ${limits.maxDepth} levels, or has more objects and arrays than "maxValues" allows.`,
     );
   }
+  throw new Refusal(400, `The body is not in the rich codec. For plain JSON, leave out "pubsub-rpc-codec".`);
 }
 
 async function readBytes(request: Request, maxBytes: number): Promise<Uint8Array> {

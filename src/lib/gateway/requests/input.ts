@@ -26,7 +26,7 @@ export async function readInput(
 ): Promise<unknown> {
   const {operation} = route;
   const limits = settings.inputLimits;
-  const {value, isRich} = await readRequestBody(request, limits, wasParsed);
+  const {value, isRich} = await readRequestBody(request, limits, settings.values, wasParsed);
   const named = [
     ...Object.entries(values).map(([name, text]) => [name, UrlValue.of(text)] as const),
     ...readQueryFields(new URL(request.url), route, isRich || value !== undefined, settings),
