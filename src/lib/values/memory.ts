@@ -9,43 +9,74 @@ const OBJECT_BYTES = 56;
 const TABLE_BYTES = 200;
 /** Below this nothing is remembered, so a small input needs no Set. */
 const SMALL_BYTES = 4096;
+/** A text this short is counted at two bytes a character, since finding out would cost more than it could correct. */
+const SHORT_CHARS = 32;
 
 /** Estimates the memory that a value holds, which can be twenty times its JSON. It stops counting past `enough`. */
 export function memoryOf(value: unknown, enough: number): number {
-  if (!isRecord(value)) return memoryOfPrimitive(value);
-  const pending: object[] = [value];
-  let bytes = 0;
-  let seen: Set<unknown> | undefined;
-  const isNew = (part: unknown): boolean => bytes < SMALL_BYTES || (seen ??= new Set()).size < seen.add(part).size;
-  const add = (part: unknown): void => {
-    bytes += SLOT_BYTES;
-    if (isRecord(part)) pending.push(part);
-    else bytes += memoryOfPrimitive(part);
-  };
+  return isRecord(value) ? new MemoryCount(enough).run(value) : memoryOfPrimitive(value);
+}
 
-  for (let part = pending.pop(); part && bytes <= enough; part = pending.pop()) {
-    if (seen?.has(part)) continue;
-    const pendingBefore = pending.length;
-    bytes += OBJECT_BYTES;
-    if (Array.isArray(part)) {
-      for (let index = 0; index < part.length && bytes <= enough; index++) add(part[index]);
-    } else if (Object.getPrototypeOf(part) === Object.prototype) {
-      for (const key in part) {
-        // Keys that are numbers share no hidden class: each object has a table of its own for them.
-        if (key.charCodeAt(0) <= 0x39 || isNew(key)) bytes += TABLE_BYTES + key.length;
-        add(part[key as keyof object]);
-      }
-    } else {
-      const buffer = ArrayBuffer.isView(part) ? part.buffer : part;
-      bytes += TABLE_BYTES;
-      if (buffer instanceof ArrayBuffer) bytes += isNew(buffer) ? buffer.byteLength : 0;
-      else if (isBlob(part)) bytes += part.size;
-      else if (buffer === part) for (const inner of partsOf(part)) add(inner);
-    }
-    // Only an object that holds others can be part of a cycle, and most hold none.
-    if (pending.length > pendingBefore) isNew(part);
+class MemoryCount {
+  readonly #enough: number;
+  readonly #pending: object[] = [];
+  #bytes = 0;
+  #seen: Set<unknown> | undefined = undefined;
+  /** The field names of the latest records, by their position. Most records repeat them, which spares a look in `#seen`. */
+  #latestKeys: string[] | undefined = undefined;
+
+  constructor(enough: number) {
+    this.#enough = enough;
   }
-  return bytes;
+
+  run(value: object): number {
+    const pending = this.#pending;
+    for (let part: object | undefined = value; part && this.#bytes <= this.#enough; part = pending.pop()) {
+      if (this.#seen?.has(part)) continue;
+      const pendingBefore = pending.length;
+      this.#bytes += OBJECT_BYTES;
+      if (Array.isArray(part)) this.#addItems(part);
+      else if (Object.getPrototypeOf(part) === Object.prototype) this.#addFields(part);
+      else this.#addInstance(part);
+      // Only an object that holds others can be part of a cycle, and most hold none.
+      if (pending.length > pendingBefore) this.#isNew(part);
+    }
+    return this.#bytes;
+  }
+
+  #addItems(array: readonly unknown[]): void {
+    for (let index = 0; index < array.length && this.#bytes <= this.#enough; index++) this.#add(array[index]);
+  }
+
+  #addFields(record: object): void {
+    const latestKeys = this.#seen && (this.#latestKeys ??= []);
+    let index = 0;
+    for (const key in record) {
+      // Keys that are numbers share no hidden class: each object has a table of its own for them.
+      const isNumber = key.charCodeAt(0) <= 0x39;
+      if (isNumber || (latestKeys?.[index] !== key && this.#isNew(key))) this.#bytes += TABLE_BYTES + key.length;
+      if (latestKeys) latestKeys[index++] = key;
+      this.#add(record[key as keyof object]);
+    }
+  }
+
+  #addInstance(instance: object): void {
+    const buffer = ArrayBuffer.isView(instance) ? instance.buffer : instance;
+    this.#bytes += TABLE_BYTES;
+    if (buffer instanceof ArrayBuffer) this.#bytes += this.#isNew(buffer) ? buffer.byteLength : 0;
+    else if (isBlob(instance)) this.#bytes += instance.size;
+    else if (buffer === instance) for (const inner of partsOf(instance)) this.#add(inner);
+  }
+
+  #add(part: unknown): void {
+    this.#bytes += SLOT_BYTES;
+    if (isRecord(part)) this.#pending.push(part);
+    else this.#bytes += memoryOfPrimitive(part);
+  }
+
+  #isNew(part: unknown): boolean {
+    return this.#bytes < SMALL_BYTES || (this.#seen ??= new Set()).size < this.#seen.add(part).size;
+  }
 }
 
 function partsOf(value: object): Iterable<unknown> {
@@ -57,7 +88,7 @@ function partsOf(value: object): Iterable<unknown> {
 
 function memoryOfPrimitive(value: unknown): number {
   // Latin-1 takes one byte a character. The engine knows which texts are held so, and does not search those.
-  if (typeof value === "string") return BOX_BYTES + value.length * (/[\u0100-\uffff]/.test(value) ? 2 : 1);
+  if (typeof value === "string") return BOX_BYTES + value.length * (value.length <= SHORT_CHARS || /[\u0100-\uffff]/.test(value) ? 2 : 1);
   if (typeof value === "bigint") return BOX_BYTES + value.toString(16).length / 2;
   return typeof value === "number" && (value | 0) !== value ? BOX_BYTES : 0;
 }
