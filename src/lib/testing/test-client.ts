@@ -8,8 +8,9 @@ export function testClient<Api, Args extends unknown[] | void, const Added exten
   options: LinkPairOptions & {register?: RegisterOptions<unknown[], Chain<Added, Link>>; client?: CallOptions} = {},
 ): Client<Api> {
   const [providerSide, callerSide] = linkPair(options);
-  service.register(handlers as never, providerSide, options.register as never);
-  return service.client(callerSide, options.client as never) as Client<Api>;
+  // Nobody closes these links, so a network's heartbeats would go on for ever.
+  service.register(handlers as never, providerSide, {heartbeatMs: 0, ...options.register} as never);
+  return service.client(callerSide, {heartbeatMs: 0, ...options.client} as never) as Client<Api>;
 }
 
 /** One test for each action of a service, or of an object of handlers. It fails to compile when an action has none. */

@@ -88,7 +88,8 @@ function partsOf(value: object): Iterable<unknown> {
 
 function memoryOfPrimitive(value: unknown): number {
   // Latin-1 takes one byte a character. The engine knows which texts are held so, and does not search those.
-  if (typeof value === "string") return BOX_BYTES + value.length * (value.length <= SHORT_CHARS || /[\u0100-\uffff]/.test(value) ? 2 : 1);
+  if (typeof value === "string")
+    return BOX_BYTES + value.length * (value.length <= SHORT_CHARS || /[\u0100-\uffff]/.test(value) ? 2 : 1);
   if (typeof value === "bigint") return BOX_BYTES + value.toString(16).length / 2;
   return typeof value === "number" && (value | 0) !== value ? BOX_BYTES : 0;
 }

@@ -108,7 +108,12 @@ test("a stored path that leads outside the payload makes a dead letter", async (
 
 test("a durable event whose encode throws, or gives what JSON lacks, is not stored", async (t) => {
   const {log} = durable(t);
-  const publish = (listed: ValueTypes) => failure(define(listed).producer(log).publish("note", {paid: new Money(1)}));
+  const publish = (listed: ValueTypes) =>
+    failure(
+      define(listed)
+        .producer(log)
+        .publish("note", {paid: new Money(1)}),
+    );
   const threw = await publish(failingAt("encode"));
   t.like(threw, {code: "UNSERIALIZABLE", sent: false});
   t.regex(threw.message, /payload\.paid .*"Money"/);

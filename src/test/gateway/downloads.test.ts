@@ -83,13 +83,13 @@ test("the OpenAPI document describes downloads, and files inside results", async
       inside: ActionType.Promise({input: z.void(), output: z.object({file: z.file()})}),
     },
   });
-  const {paths} = (await gatewayFor(t, files, {}).json("GET /openapi.json")).body;
+  const {paths, components} = (await gatewayFor(t, files, {}).json("GET /openapi.json")).body;
   const contentOf = (name: string) => paths[`/${name}`].post.responses[200].content;
   const binary = {schema: {type: "string", format: "binary"}};
   t.deepEqual(contentOf("image"), {"image/png": binary, "image/gif": binary});
   t.deepEqual(contentOf("blob"), {"*/*": binary});
   t.deepEqual(contentOf("either"), {"text/csv": binary, "application/json": {schema: {type: "null"}}});
-  t.like(contentOf("inside")["application/json"].schema.properties.file, {type: "object", format: undefined});
+  t.like(components.schemas["inside.output"].properties.file, {type: "object", format: undefined});
 });
 
 inChromium(() => {

@@ -96,7 +96,7 @@ test("no foreign page and no form runs an action", async (t) => {
   const {send} = gatewayFor(t, people, {...handlers, me: () => `${++runs}`}, {origins: ["https://app.test"]});
   for (const origin of ["https://other.test", "null"]) t.is((await send("POST /me", {headers: {origin}})).status, 403);
   for (const type of ["application/x-www-form-urlencoded", "multipart/form-data", "text/plain; application/json"]) {
-    t.is((await send("POST /me", {headers: {"content-type": type}})).status, 415);
+    t.is((await send("POST /me", {headers: {origin: "https://app.test", "content-type": type}})).status, 415);
   }
   t.is(runs, 0);
   const listed = await send("POST /me", {headers: {origin: "https://app.test"}});

@@ -1,3 +1,6 @@
+import {mkdtempSync, openAsBlob, rmSync, writeFileSync} from "node:fs";
+import {tmpdir} from "node:os";
+import {dirname, join} from "node:path";
 import {ActionType, createService} from "pubsub-rpc";
 import {discover, httpGateway} from "pubsub-rpc/http";
 import {concat, lastValueFrom, of, throwError, toArray} from "rxjs";
@@ -147,8 +150,10 @@ test("a stream's failure comes after the Blob before it, and an unreadable Blob 
   const text = await (await direct({watch: () => failing}).post("watch")).text();
   t.regex(text, /"aGk="}\n\ndata: 1\n\nevent: failure/);
 
-  const unreadable = Object.assign(new Blob(["hi"]), {arrayBuffer: () => Promise.reject(new Error("gone"))});
-  unreadable.slice = () => unreadable;
+  const path = join(mkdtempSync(join(tmpdir(), "blob-")), "gone");
+  writeFileSync(path, "hi");
+  const unreadable = await openAsBlob(path);
+  rmSync(dirname(path), {recursive: true});
   const cut = await (await direct({watch: () => of(1, unreadable, 2)}).post("watch")).text();
   t.regex(cut, /^data: 1\n\nevent: failure\n.*\n.*UNSERIALIZABLE.*\n\n$/);
 });

@@ -11,7 +11,12 @@ const service = createService({
 const handlers = {
   echo: (value: unknown) => value,
   fail: function failInHandler() {
-    throw Object.assign(new Error("No."), {status: 404, client: new (class Pool {password = "secret"})()});
+    throw Object.assign(new Error("No."), {
+      status: 404,
+      client: new (class Pool {
+        password = "secret";
+      })(),
+    });
   },
   hang: never,
 };
@@ -57,7 +62,7 @@ test("closing one link closes both, and fails the calls", async (t) => {
   await api.echo(1);
   const hanging = failure(api.hang());
   source.close();
-  t.is((await hanging).code, "DISCONNECTED");
+  t.is((await hanging).code, "PEER_CLOSED");
   await until("the other link has closed", () => target.state.status === "closed");
 });
 
@@ -69,6 +74,6 @@ test("a mistake in the option is named", (t) => {
 const cases = conformanceCases(() => {
   const [near, far] = linkPair({network: true});
   serveConformance(far);
-  return {near, close: () => near.close(), sever: () => far.close()};
+  return {near, close: () => near.close(), kill: () => far.close()};
 });
 for (const {name, run} of cases) test(`conformance: ${name}`, (t) => t.notThrowsAsync(run()));

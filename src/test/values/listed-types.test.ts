@@ -17,7 +17,7 @@ class Declined extends Error {
 
 const apiDefinition = {
   echo: ActionType.Promise<unknown, any>(),
-  cents: ActionType.Promise<number>({input: z.instanceof(Money)}),
+  cents: ActionType.Promise<Money, number>({input: z.instanceof(Money)}),
   price: ActionType.Promise<void, Money>(),
   meta: ActionType.Promise<void, any>(),
   invoices: ActionType.Observable<void, unknown>(),
@@ -144,7 +144,13 @@ for (const [wire, client] of WAYS) {
 test("an error that is hidden shows none of its listed types", async (t) => {
   const register = {exposeErrors: "listed"} as const;
   const [source, target] = WIRES["a network"](t);
-  const till = createService({channel: "till", apiDefinition, types, errors: [Declined], logger: {error() {}}});
+  const till = createService({
+    channel: "till",
+    apiDefinition,
+    types,
+    errors: [Declined],
+    logger: {error() {}} as never,
+  });
   serve(t, till, {fail: (kind) => Promise.reject(THROWN[kind]())}, source, register);
   t.is((await failure(till.client(target).fail("unlisted"))).detail, undefined);
   t.deepEqual(contentOf((await failure(till.client(target).fail("listed"))).detail), WHOLE);
@@ -165,6 +171,7 @@ test("a name that objects inherit is no listed type", async (t) => {
 
 test("a mistake in the option is named", (t) => {
   const define = (listed: unknown) => () => createService({channel: "till", apiDefinition, types: listed as never});
-  for (const wrong of [[Money], new Map(), null, "Money"]) t.throws(define(wrong), {message: /"types" must be an object/});
+  for (const wrong of [[Money], new Map(), null, "Money"])
+    t.throws(define(wrong), {message: /"types" must be an object/});
   t.throws(define({Money: {...types.Money, decode: undefined}}), {message: /Money.*decode/});
 });

@@ -14,7 +14,10 @@ const records = (count: number) => Array.from({length: count}, (_, id) => ({["k"
 async function serve(t: ExecutionContext, options: SocketHubOptions) {
   const {hub, link} = await tcpHub(t, options);
   const inputs: unknown[] = [];
-  const ask = (input: unknown) => (inputs.push(input), typeof input === "number" && input < 100 ? records(input) : "taken");
+  const ask = (input: unknown) => (
+    inputs.push(input),
+    typeof input === "number" && input < 100 ? records(input) : "taken"
+  );
   const none = () => undefined as never;
   const registration = sample.register({ask, watch: none, like: none, list: none, tell: none}, hub);
   t.teardown(() => registration.deregister());

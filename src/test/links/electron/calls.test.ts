@@ -45,7 +45,7 @@ test.serial("what contextBridge would spoil crosses whole", async (t) => {
 
 for (const [title, mode] of Object.entries(modes)) {
   test.serial(`${title}: a value that Electron would silently drop fails its call with UNSERIALIZABLE`, async (t) => {
-    const values = [() => {}, Symbol("no"), Promise.resolve(), new WeakMap(), new Blob([])];
+    const values = [() => {}, Symbol("no"), Promise.resolve(), new WeakMap(), new AbortController()];
     const {electron} = startApp(t, {
       ask: (index) => ({value: values[index]}),
       watch: () =>

@@ -11,14 +11,22 @@ createService({
   channel,
   apiDefinition,
   types: {
-    ObjectId: {is: (value) => value instanceof ObjectId, encode: (id) => id.toHexString(), decode: (hex) => new ObjectId(hex)},
+    ObjectId: {
+      is: (value) => value instanceof ObjectId,
+      encode: (id) => id.toHexString(),
+      decode: (hex) => new ObjectId(hex),
+    },
   },
 });
 createEvents({
   channel,
   eventDefinition: {joined: EventType<ObjectId>()},
   types: {
-    ObjectId: {is: (value) => value instanceof ObjectId, encode: (id) => id.toHexString(), decode: (hex) => new ObjectId(hex)},
+    ObjectId: {
+      is: (value) => value instanceof ObjectId,
+      encode: (id) => id.toHexString(),
+      decode: (hex) => new ObjectId(hex),
+    },
   },
 });
 
