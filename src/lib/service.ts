@@ -62,7 +62,7 @@ export interface Service<Api, Args extends unknown[] | void = void> {
   /** The definition as data: each action's name, kind and schemas. */
   readonly actions: ReadonlyMap<string, Action>;
   /** The `types` option, by name. It is empty if there was none. */
-  readonly types: ListedTypes;
+  readonly types?: ListedTypes;
 
   /** Serves the handlers on a hub, a link or a bare emitter. */
   register: <

@@ -63,11 +63,9 @@ export class Flattener {
   /** `key` is the last step of the value's path. A part that is the library's own, such as a date's time, has none. */
   #write(value: unknown, key: string | number = ""): void {
     const {tokens} = this;
-    if (typeof value === "string" || typeof value === "boolean") tokens.push(value);
-    else if (typeof value === "number") {
-      if (Number.isFinite(value) && !Object.is(value, -0)) tokens.push(value);
-      else tokens.push(null, Token.NUMBER, value === 0 ? "-0" : String(value));
-    } else if (value === null) tokens.push(null, Token.NULL);
+    if (standsForItself(value)) tokens.push(value);
+    else if (typeof value === "number") tokens.push(null, Token.NUMBER, value === 0 ? "-0" : String(value));
+    else if (value === null) tokens.push(null, Token.NULL);
     else if (value === undefined) tokens.push(null, Token.UNDEFINED);
     else if (typeof value === "bigint") {
       if (BigInt.asIntN(MOST_BITS_AS_TEXT, value) === value) tokens.push(null, Token.BIGINT, String(value));
@@ -93,10 +91,18 @@ export class Flattener {
   #writeRecord(record: object): void {
     this.#places.set(record, this.#places.size);
     const keys = Object.keys(record);
-    const values = Object.values(record);
-    if (values.length !== keys.length) throw new Error("A getter of it has added or deleted a field.");
     this.#keyLists.openRecord(keys);
-    for (let index = 0; index < keys.length; index++) this.#write(values[index], keys[index]);
+    const {tokens} = this;
+    let index = 0;
+    // Engines read fields fastest in this kind of loop. It gives inherited keys too, after the record's own.
+    for (const key in record) {
+      if (key !== keys[index]) break;
+      index++;
+      const value: unknown = record[key as keyof object];
+      if (standsForItself(value)) tokens.push(value);
+      else this.#write(value, key);
+    }
+    if (index < keys.length) throw new Error("A getter of it has added or deleted a field.");
   }
 
   #writeArray(array: readonly unknown[]): void {
@@ -217,6 +223,12 @@ export class Flattener {
       `${this.#where} is ${withArticle(kind)}, which cannot cross this link. ${advice}`,
     );
   }
+}
+
+/** Every wire carries these unchanged. */
+function standsForItself(value: unknown): boolean {
+  if (typeof value === "number") return Number.isFinite(value) && !Object.is(value, -0);
+  return typeof value === "string" || typeof value === "boolean";
 }
 
 /** A hole reads as `undefined`, which most arrays can be seen not to hold at little cost. */

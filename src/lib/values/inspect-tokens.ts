@@ -35,6 +35,7 @@ class TokenInspection {
   others: Inspection | undefined;
   readonly #tokens: Token.Tokens;
   readonly #limits: Limits;
+  readonly #keys: string[] = [];
   readonly #keyLists: {readonly count: number; readonly weight: number; readonly hasNumericKey: boolean}[] = [];
   #at = 0;
   /** No more than the bytes that the values would take in any format without references. */
@@ -122,9 +123,14 @@ class TokenInspection {
 
   #readKeys(): void {
     const count = this.#readNumber();
-    const keys = this.#tokens.slice(this.#at, (this.#at += count));
-    const weight = keys.reduce<number>((sum, key) => sum + lengthOf(key), 0);
-    this.#keyLists.push({count, weight, hasNumericKey: keys.some(isNumericKey)});
+    const list = {count, weight: 0, hasNumericKey: false};
+    for (const token of this.#tokens.slice(this.#at, (this.#at += count))) {
+      if (typeof token === "string") this.#keys.push(token);
+      const key = typeof token === "number" ? this.#keys[token] : token;
+      list.weight += lengthOf(key);
+      list.hasNumericKey ||= typeof key === "string" && isNumericKey(key);
+    }
+    this.#keyLists.push(list);
   }
 
   /** Anything else reads as 0. The `Rebuilder` refuses it. */

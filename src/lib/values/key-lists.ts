@@ -1,25 +1,23 @@
 import {KNOWN_KEYS, NEW_KEYS, type Tokens} from "./tokens.ts";
 
-/** Looking further than this would make a value with thousands of unlike records take quadratic time. */
-const MOST_COMPARED = 8;
-
 interface KeyList {
   readonly keys: readonly string[];
   readonly code: number;
-  /** The list before it that has the same first key. */
-  readonly earlier: KeyList | undefined;
 }
 
 /** Whether an engine may store this key as it does an array's index. */
-export function isNumericKey(key: unknown): boolean {
-  return typeof key === "string" && /^\d{1,10}$/.test(key);
+export function isNumericKey(key: string): boolean {
+  return key.charCodeAt(0) <= 0x39 && /^\d{1,10}$/.test(key);
 }
 
-/** Writes each list of keys once, and names it by a code from then on. */
+/** Writes each key once and each list of keys once, and names them by numbers from then on. */
 export class KeyLists {
   readonly #tokens: Tokens;
+  readonly #keyNumbers = new Map<string, number>();
+  /** The rows of a table are found here, at the cost of one lookup. */
   readonly #latestByFirstKey = new Map<string | undefined, KeyList>();
-  #codesByText: Map<string, number> | undefined;
+  /** Two lists with one hash only cost the bytes of writing one of them again. */
+  readonly #byHash = new Map<number, KeyList>();
   #count = 0;
 
   constructor(tokens: Tokens) {
@@ -28,28 +26,31 @@ export class KeyLists {
 
   /** Writes the start of a record with these keys, in this order. Its values come next. */
   openRecord(keys: readonly string[]): void {
-    const tokens = this.#tokens;
     const latest = this.#latestByFirstKey.get(keys[0]);
-    let list = latest;
-    for (let compared = 0; list && compared < MOST_COMPARED; list = list.earlier, compared++)
-      if (areSame(list.keys, keys)) return void tokens.push(null, list.code);
+    if (latest && areSame(latest.keys, keys)) this.#tokens.push(null, latest.code);
+    else this.#latestByFirstKey.set(keys[0], this.#write(keys));
+  }
 
-    // Rows with optional fields have many lists with one first key, and a receiver limits how many may be new.
-    if (list) {
-      const text = JSON.stringify(keys);
-      const code = (this.#codesByText ??= new Map<string, number>()).get(text);
-      if (code) return void tokens.push(null, code);
-      this.#codesByText.set(text, KNOWN_KEYS + this.#count);
+  /** Writes the keys as a new list, and takes that back if the list turns out to be known. */
+  #write(keys: readonly string[]): KeyList {
+    const tokens = this.#tokens;
+    const start = tokens.push(null, NEW_KEYS, keys.length) - 3;
+    let hash = 0;
+    for (const key of keys) {
+      let number = this.#keyNumbers.get(key);
+      tokens.push(number ?? key);
+      if (number === undefined) this.#keyNumbers.set(key, (number = this.#keyNumbers.size));
+      hash = Math.imul(hash + number + 1, 0x9e3779b1) >> 1;
     }
-
-    this.#latestByFirstKey.set(keys[0], {keys, code: KNOWN_KEYS + this.#count++, earlier: latest});
-    tokens.push(null, NEW_KEYS, keys.length);
-    for (const key of keys) tokens.push(key);
+    let list = this.#byHash.get(hash);
+    if (list && areSame(list.keys, keys)) tokens.splice(start + 1, Infinity, list.code);
+    else this.#byHash.set(hash, (list = {keys, code: KNOWN_KEYS + this.#count++}));
+    return list;
   }
 }
 
 function areSame(some: readonly string[], others: readonly string[]): boolean {
   if (some.length !== others.length) return false;
-  for (let index = 1; index < some.length; index++) if (some[index] !== others[index]) return false;
+  for (let index = 0; index < some.length; index++) if (some[index] !== others[index]) return false;
   return true;
 }

@@ -36,6 +36,7 @@ interface KeyList {
 export class Rebuilder {
   readonly #tokens: Token.Tokens;
   readonly #rules: ReadingRules;
+  readonly #keys: string[] = [];
   readonly #keyLists: KeyList[] = [];
   /** The objects so far. One that can only be made of whole parts is missing until then. */
   readonly #objects: unknown[] = [];
@@ -140,11 +141,19 @@ export class Rebuilder {
 
   #readNewRecord(): Fields {
     const keys: string[] = [];
-    for (let left = this.#readCount(); left > 0; left--) keys.push(this.#readText());
+    for (let left = this.#readCount(); left > 0; left--) keys.push(this.#readKey());
     const hasNumericKey = keys.some(isNumericKey);
     const place = this.#keyLists.push({keys, template: undefined, hasNumericKey}) - 1;
     // Most lists of keys that are not a table's are used once, and would not repay a template.
     return hasNumericKey || keys.includes("__proto__") ? this.#readKnownRecord(place) : this.#fill({}, keys);
+  }
+
+  #readKey(): string {
+    const token = this.#tokens[this.#at++];
+    if (typeof token === "string") this.#keys.push(token);
+    const key = typeof token === "number" ? this.#keys[token] : token;
+    if (typeof key === "string") return key;
+    throw new Error("A key is missing.");
   }
 
   #readKnownRecord(place: number): Fields {
@@ -158,7 +167,16 @@ export class Rebuilder {
   #fill(record: Fields, keys: readonly string[]): Fields {
     if ((this.#fieldCount += keys.length) > this.#tokens.length) throw new Error("It ends too early.");
     this.#objects.push(record);
-    for (const key of keys) record[key] = this.#read();
+    const tokens = this.#tokens;
+    for (let index = 0; index < keys.length; index++) {
+      const token = tokens[this.#at];
+      // Most fields are a token that stands for itself.
+      if (token === null || token === undefined) record[keys[index] as string] = this.#read();
+      else {
+        record[keys[index] as string] = token;
+        this.#at++;
+      }
+    }
     return record;
   }
 

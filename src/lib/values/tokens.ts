@@ -32,7 +32,7 @@ export const ERROR = 15;
 /** An instance of one of the service's `types`: the type's name, and what its `encode` gave. */
 export const LISTED_TYPE = 16;
 
-/** A record whose keys have not come before: their count, the keys, and the values. */
+/** A record with a new list of keys: their count, the keys, and the values. A key that came before is given by its place. */
 export const NEW_KEYS = 31;
 /** A record with the same keys as an earlier one. The place of those keys is added to this code. The values follow. */
 export const KNOWN_KEYS = 32;

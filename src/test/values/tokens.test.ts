@@ -81,7 +81,7 @@ test("tokens that make no sense fail their call alone, and say why", async (t) =
     [[1, {}, 3], /goes on after its end/],
     [[null, 30], /unknown kind/],
     [[null, Token.KNOWN_KEYS], /keys that it has not listed/],
-    [[null, Token.NEW_KEYS, 1, 5, 5], /text is missing/],
+    [[null, Token.NEW_KEYS, 1, 5, 5], /key is missing/],
     [[null, Token.REFERENCE, 0], /not there/],
     [[null, Token.BIGINT, "9".repeat(5000)], /too long/],
     [[null, Token.BLOB, "text", ""], /buffer is missing/],

@@ -45,6 +45,9 @@ export class Comparison {
 
   of(old: ts.Type, current: ts.Type, given: Way): string[] {
     if (old === current) return [];
+    // `NoInfer<T>` is `T`.
+    const [oldBase, currentBase] = [old, current].map((type) => (type as ts.SubstitutionType).baseType);
+    if (oldBase && currentBase) return this.of(oldBase, currentBase, given);
     const way = this.#allowances.madeByLibrary.has(old.aliasSymbol ?? old.symbol) ? "received" : given;
     const results = this.#results[way].get(old) ?? new Map<ts.Type, string[]>();
     this.#results[way].set(old, results);
