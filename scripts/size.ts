@@ -2,7 +2,7 @@
 import {gzipSync} from "node:zlib";
 import {build} from "esbuild";
 
-const CEILING_KB = 31;
+const CEILING_KB = 34;
 
 const PORT = `export {portLink} from "pubsub-rpc/port";`;
 const EVERYTHING = `export * from "pubsub-rpc"; ${PORT}`;

@@ -36,6 +36,7 @@ export {RpcError} from "./protocol/errors.ts";
 export type {Issue, RpcErrorCode} from "./protocol/errors.ts";
 export type {Frame, Meta} from "./protocol/frames.ts";
 export type {
+  BareEmitter,
   Carriage,
   Emitter,
   Emitters,

@@ -1,4 +1,5 @@
 import type {Sink} from "../calls/sink.ts";
+import {runHere} from "../platform/async-context.ts";
 import {peerClosed, RpcError, type RpcErrorDetails} from "../protocol/errors.ts";
 import type {CompleteFrame, NextFrame, ReplyFrame, RequestFrame} from "../protocol/frames.ts";
 import {readReply, readThrown, type Vetter} from "../values/incoming.ts";
@@ -24,8 +25,8 @@ export interface CallHost {
   isOpen(call: Call): boolean;
   grant(call: Call, count: number): void;
   wait(ms: number): ClockWindow;
-  /** Notes that a call timed out, and returns what may have kept its request from leaving. */
-  timedOut(): unknown;
+  /** Notes that a call timed out, and returns what may have held it up, if anything is known. */
+  timedOut(call: Call): unknown;
 }
 
 /** One open call on the caller's side. It turns reply frames into what its sink hears. */
@@ -38,6 +39,8 @@ export class Call implements Handle, Expiring {
   provider: KnownProvider | undefined = undefined;
   /** It is held for one chosen provider, which has yet to answer. Calls for others may pass it. */
   seeking = false;
+  /** Where a request that was held is sent from. */
+  inContext = runHere;
   readonly #host: CallHost;
   readonly #sink: Sink;
   #answered = false;
@@ -108,8 +111,10 @@ export class Call implements Handle, Expiring {
       ? `Idle timeout of ${subject}: no value came for ${plan.idleTimeoutMs}ms`
       : `Invocation timeout of calling ${subject} with ${plan.timeoutMs}ms timeout`;
     // The message is that of pubsub-to-rpc-api, so the hint goes in the cause.
-    const hint = details.sent ? undefined : new Error("No provider has answered. Is one registered on this channel?");
-    this.fail(new RpcError("TIMEOUT", message, {...details, cause: this.#host.timedOut() ?? hint}));
+    const hint = details.sent
+      ? `The call was sent. If its handler is just slow, raise "${this.#answered ? "idleTimeoutMs" : "timeoutMs"}".`
+      : "No provider has answered. Is one registered on this channel?";
+    this.fail(new RpcError("TIMEOUT", message, {...details, cause: this.#host.timedOut(this) ?? new Error(hint)}));
   }
 
   #onNext(frame: NextFrame): void {

@@ -1,5 +1,5 @@
 import type {Action} from "../definition/actions.ts";
-import type {ActionName, InputOf, ResultOf} from "../definition/types.ts";
+import type {InputOf, ResultOf} from "../definition/types.ts";
 import {unknownMethod} from "../protocol/errors.ts";
 import {createInvoker, type Invoker} from "./invoker.ts";
 import {type CallerService, type CallOptions, mergeOptions, planCall} from "./options.ts";
@@ -7,7 +7,8 @@ import type {Target} from "./sessions.ts";
 
 /** A plain object with a method for each action. */
 export type Client<Api, Args extends unknown[] = unknown[]> = {
-  readonly [Name in ActionName<Api>]: (
+  // Over `keyof Api`, so that an editor leads from a method to its action, and shows that action's comment.
+  readonly [Name in keyof Api]-?: (
     this: void,
     input: InputOf<Api[Name]>,
     options?: CallOptions<Args>,

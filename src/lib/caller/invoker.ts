@@ -1,7 +1,10 @@
 import {Observable} from "rxjs";
+import type {Sink} from "../calls/sink.ts";
 import {observableToSubscribableLike} from "../definition/subscribable-like.ts";
+import {captureContext} from "../platform/async-context.ts";
 import {microtask} from "../platform/scheduling.ts";
 import type {Meta} from "../protocol/frames.ts";
+import {rejectAtAwaiter} from "./awaiting-stack.ts";
 import {compose, type Start} from "./layers.ts";
 import type {Plan} from "./options.ts";
 import {Reader} from "./reader.ts";
@@ -10,7 +13,21 @@ import type {Target} from "./sessions.ts";
 /** An action as a function of its input. */
 export type Invoker = (input: unknown) => unknown;
 
-const ignore = (): void => {};
+class PromiseSink implements Sink {
+  readonly complete: (result: unknown) => void;
+  readonly #signal: AbortSignal | undefined;
+
+  constructor(resolve: (result: unknown) => void, signal: AbortSignal | undefined) {
+    this.complete = resolve;
+    this.#signal = signal;
+  }
+
+  next(): void {}
+
+  error(error: unknown): void {
+    this.complete(rejectAtAwaiter(error, this.#signal));
+  }
+}
 
 /** Gives a call the shape that its marker promises. */
 export function createInvoker(plan: Plan, target: Target): Invoker {
@@ -19,7 +36,7 @@ export function createInvoker(plan: Plan, target: Target): Invoker {
   switch (plan.action.kind) {
     case "promise":
     case "notification":
-      return (input) => new Promise((complete, error) => void start(input, meta, {next: ignore, complete, error}));
+      return (input) => new Promise((resolve) => void start(input, meta, new PromiseSink(resolve, signal)));
     case "observable":
       return (input) => observe(start, input, meta);
     case "subscribableLike":
@@ -35,9 +52,11 @@ function observe(start: Start, input: unknown, meta: Meta | undefined): Observab
   return new Observable((subscriber) => {
     // Values never come inside subscribe(), but a call can end before it has started.
     let subscribing = true;
-    const afterSubscribe = (end: () => void): void => (subscribing ? microtask(end) : end());
+    const inContext = captureContext();
+    const afterSubscribe = (end: () => void): void => (subscribing ? microtask(end) : inContext(end, undefined));
+    const next = (value: unknown): void => subscriber.next(value);
     const handle = start(input, meta, {
-      next: (value) => subscriber.next(value),
+      next: (value) => inContext(next, value),
       complete: () => afterSubscribe(() => subscriber.complete()),
       error: (error) => afterSubscribe(() => subscriber.error(error)),
     });

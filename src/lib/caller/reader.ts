@@ -1,4 +1,5 @@
 import type {Sink} from "../calls/sink.ts";
+import {rejectAtAwaiter} from "./awaiting-stack.ts";
 import type {Handle} from "./call.ts";
 
 type Result = IteratorResult<unknown>;
@@ -82,6 +83,6 @@ export class Reader implements AsyncIterator<unknown> {
   #last(): Promise<Result> {
     const failure = this.#failure;
     this.#failure = undefined;
-    return failure ? Promise.reject(failure.error) : Promise.resolve(DONE);
+    return failure ? rejectAtAwaiter(failure.error, this.#signal) : Promise.resolve(DONE);
   }
 }

@@ -1,4 +1,5 @@
 import {WaitingLine} from "../calls/waiting-line.ts";
+import {captureContext} from "../platform/async-context.ts";
 import {microtask} from "../platform/scheduling.ts";
 import {peerClosed, sendFailure} from "../protocol/errors.ts";
 import type {RequestFrame} from "../protocol/frames.ts";
@@ -53,13 +54,15 @@ export class RequestQueue {
       if (this.#link.overloaded) return WaitingLine.of(this.#link, "overloaded").join(this.#flush);
       if (call.seeking && this.#lacksChosen(call)) continue;
       this.#held.delete(call);
-      this.#dispatch(call, request);
+      call.inContext(() => this.#dispatch(call, request), undefined);
     }
   };
 
   #hold(call: Call, request: RequestFrame): void {
     if (this.#link.state.status === "closed") return call.fail(peerClosed(this.#link.state.cause, call.details));
     this.#held.set(call, request);
+    // On a synchronous emitter the handler runs inside the sending, and must not see the context of another call.
+    if (this.#link.shared) call.inContext = captureContext();
     const {input} = request;
     const fail = (cause: unknown): void => call.fail(sendFailure(cause, call.details));
     try {

@@ -13,6 +13,7 @@ import {Deadlines, type ClockWindow} from "./deadlines.ts";
 import {BusFinder} from "./finders/bus-finder.ts";
 import {DirectFinder} from "./finders/direct-finder.ts";
 import type {FinderHost, KnownProvider, ProviderFinder} from "./finders/finder.ts";
+import {obstacleOf} from "./obstacles.ts";
 import type {Plan} from "./options.ts";
 import {createRequest} from "./request.ts";
 import {RequestQueue} from "./request-queue.ts";
@@ -21,7 +22,6 @@ import {type ProviderWatcher, Watchers} from "./watchers.ts";
 /** Timers outlive the last call by this much, so that calls made one at a time do not set and clear them each time. */
 const REST_AFTER_MS = 50;
 const BARE_LINGER_MS = 500;
-const LINK_OVERLOADED = 'The link has more than "maxQueuedBytes" waiting to be sent, so new calls wait.';
 
 /** A caller's state on one channel: its id, the providers it knows, its open calls. */
 export class Session implements CallHost, PresenceHost {
@@ -39,6 +39,8 @@ export class Session implements CallHost, PresenceHost {
   readonly #linger: Timer | undefined;
   #lastUid = 0;
   #helloFailure: unknown;
+  /** The calls up to `lastUid` that are still open were waiting when the link last went down. */
+  #lastDrop: {readonly lastUid: number; readonly cause: unknown} | undefined;
 
   constructor(channel: string, link: Link, bare?: {emitter: Outlet; onEnd: () => void}) {
     this.#link = link;
@@ -134,6 +136,7 @@ export class Session implements CallHost, PresenceHost {
 
   onState({status, cause}: LinkState): void {
     if (status === "up") return this.#isBusy ? this.#finder.greet() : undefined;
+    this.#lastDrop = {lastUid: this.#lastUid, cause};
     this.#finder.forgetAll();
     this.#heartbeat.stop();
     // A request that has not left can wait for the link to come back.
@@ -185,10 +188,12 @@ export class Session implements CallHost, PresenceHost {
     return this.#link;
   }
 
-  timedOut(): unknown {
-    const obstacle = this.#finder.obstacle ?? this.#helloFailure ?? this.#link.state.cause;
+  timedOut({uid}: Call): unknown {
+    const obstacle = this.#finder.obstacle ?? this.#helloFailure;
     this.#finder.onCallTimedOut();
-    return obstacle ?? (this.#link.overloaded ? new Error(LINK_OVERLOADED) : undefined);
+    return (
+      obstacle ?? obstacleOf(this.#link, this.#lastDrop && uid <= this.#lastDrop.lastUid ? this.#lastDrop : undefined)
+    );
   }
 
   get #isBusy(): boolean {

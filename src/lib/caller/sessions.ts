@@ -1,10 +1,11 @@
-import {type Emitter, type Emitters, isHub, isLink, isPort, type Link, type Listener} from "../protocol/link.ts";
+import {type BareEmitter, type Emitter, type Emitters, isHub, isLink, type Link} from "../protocol/link.ts";
+import {asEmitter} from "../transport/bare-emitters.ts";
 import {EmitterLink} from "../transport/emitter-link.ts";
 import {joinLinks, type LinkHalves} from "../transport/joined-link.ts";
 import type {CallerService, CallOptions} from "./options.ts";
 import {Session} from "./session.ts";
 
-type Endpoint = Link | Emitters | (Emitter & Listener) | LinkHalves;
+type Endpoint = Link | Emitters | BareEmitter | LinkHalves;
 
 /** Where calls go: a link, a bare emitter whole or in two halves, or a function that returns one for each call. */
 export type Target = Endpoint | (() => Endpoint);
@@ -32,13 +33,14 @@ export function sessionFinder(service: CallerService, target: Target, options: C
 
 function findSession(service: CallerService, endpoint: Endpoint, options: CallOptions): Session {
   if (isHub(endpoint)) throw new TypeError("A hub has many peers. Call one of hub.peers, or use gather().");
-  const {emitter, listener} = "emit" in endpoint ? {emitter: endpoint, listener: endpoint} : endpoint;
-  if (typeof emitter?.emit !== "function" || !listener || isPort(listener)) {
+  const halves = "emitter" in endpoint && !("emit" in endpoint) ? endpoint : {emitter: endpoint, listener: endpoint};
+  const [emitter, listener] = [asEmitter(halves.emitter), asEmitter(halves.listener)];
+  if (typeof emitter?.emit !== "function" || !listener) {
     throw new TypeError(
-      "Calls need a link, an emitter, or {emitter, listener}. Wrap a worker or a port in portLink().",
+      "Calls need a link, an emitter, or {emitter, listener}. Wrap a worker or a port in portLink(), and anything else in createLink().",
     );
   }
-  if (!isLink(listener) && !isLink(emitter)) return bareSession(service, {emitter, listener}, options);
+  if (!isLink(listener) && !isLink(emitter)) return bareSession(service, {emitter, listener} as Emitters, options);
   const link = joinLinks({emitter, listener} as LinkHalves);
   return ensure(entriesOf(sessionsOnLinks, link), service.channel, () => new Session(service.channel, link));
 }

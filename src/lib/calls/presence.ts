@@ -63,7 +63,8 @@ export class Presence implements Receiver {
 
   onState(state: LinkState): void {
     // A link to one peer tells that peer itself that it has closed, and why.
-    if (state.status !== "closed" || this.#link.shared) this.#pendingByes.push(...this.#host.byeFrames());
+    const {shared, closedSilently} = this.#link;
+    if (state.status !== "closed" || shared || closedSilently) this.#pendingByes.push(...this.#host.byeFrames());
     if (state.status === "down") {
       this.#unlisten();
       this.id = randomIdFor(this.role);

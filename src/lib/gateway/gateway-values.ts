@@ -1,4 +1,5 @@
 // The gateway and `discover` leave it to the values layer what crosses, as a byte link does.
+import {readBlob} from "../platform/blobs.ts";
 import {messageOf, RpcError} from "../protocol/errors.ts";
 import type {Limits} from "../protocol/limits.ts";
 import {type ErrorClasses, withoutLocalFields} from "../values/flat-errors.ts";
@@ -28,7 +29,7 @@ export function flatten(value: unknown, name: string, {errors, types}: ValueRule
 
 export async function bytesOf(blob: Blob): Promise<Uint8Array> {
   try {
-    return new Uint8Array(await blob.arrayBuffer());
+    return await readBlob(blob);
   } catch (cause) {
     throw new RpcError("UNSERIALIZABLE", `A Blob cannot be read. ${messageOf(cause)}`, {cause});
   }

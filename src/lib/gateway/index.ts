@@ -6,3 +6,4 @@ export type {HttpGateway} from "./gateway.ts";
 export type {SecurityScheme} from "./openapi/security.ts";
 export type {GatewayOptions} from "./options.ts";
 export type {Resource, RoutePattern, Routes} from "./requests/routes.ts";
+export {localClient} from "./local-client.ts";

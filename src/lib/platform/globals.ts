@@ -7,3 +7,13 @@ export function host<Members extends object>(): Partial<Members> {
 export function realmWide<T>(name: string, create: () => T): T {
   return (host<Record<symbol, T>>()[Symbol.for(name)] ??= create());
 }
+
+/** One of Node's own modules, where the host has them. It needs no import, so a page's bundle stays free of them. */
+export function builtInModule<Module>(name: string): Module | undefined {
+  return host<{process: {getBuiltinModule?(name: string): Module}}>().process?.getBuiltinModule?.(`node:${name}`);
+}
+
+/** For a global that the host lacks, and that nothing can stand in for. */
+export function throwMissing(name: string): never {
+  throw new TypeError(`There is no global ${name} here. Add a polyfill, or with jsdom use Node 20.16 or later.`);
+}

@@ -1,14 +1,22 @@
+import {outsideZone} from "./async-context.ts";
 import {host} from "./globals.ts";
+
+const resolved = Promise.resolve();
 
 /** Runs `task` when the code that is running now has finished, before any timer or I/O. */
 export function microtask(task: () => void): void {
-  queueMicrotask(task);
+  // Jest's fake timers hold back `queueMicrotask`.
+  void resolved.then(task);
 }
 
 /** Runs `task` once, and returns the function that calls it off. A deadline on a peer needs a `Timer` instead. */
-export function after(ms: number, task: () => void): () => void {
-  const timer = setTimeout(task, ms);
-  return () => clearTimeout(timer);
+export function after(ms: number, task: () => void, keepsProcessAlive = true): () => void {
+  const timer = outsideZone(() => setTimeout(task, ms));
+  // A browser's timer is a number, with no `unref`.
+  if (!keepsProcessAlive) timer.unref?.();
+  // By then the global one may be a test runner's, which knows nothing of this timer.
+  const clear = clearTimeout;
+  return () => clear(timer);
 }
 
 /** Runs `task` when the event loop has turned, and returns the function that calls it off. */
@@ -17,14 +25,27 @@ export function nextTurn(task: () => void): () => void {
     setImmediate: (task: () => void) => unknown;
     clearImmediate: (handle: unknown) => void;
   }>();
-  if (!setImmediate || !clearImmediate) return after(0, task);
-  const handle = setImmediate(task);
+  if (!setImmediate || !clearImmediate)
+    return typeof MessageChannel === "function" ? afterMessage(task) : after(0, task);
+  const handle = outsideZone(() => setImmediate(task));
   return () => clearImmediate(handle);
+}
+
+/** A hidden page's timers are held back for a second or more, and its messages are not. */
+function afterMessage(task: () => void): () => void {
+  const {port1, port2} = new MessageChannel();
+  const cancel = (): void => port1.close();
+  port1.onmessage = () => {
+    cancel();
+    task();
+  };
+  port2.postMessage(undefined);
+  return cancel;
 }
 
 /** Runs `task` again and again, until the returned function is called. */
 export function every(ms: number, task: () => void): () => void {
-  const timer = setInterval(task, ms);
+  const timer = outsideZone(() => setInterval(task, ms));
   return () => clearInterval(timer);
 }
 

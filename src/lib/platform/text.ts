@@ -1,8 +1,18 @@
+import {builtInModule, host, throwMissing} from "./globals.ts";
+
 /** A character of a JavaScript string is at most this many bytes of UTF-8. */
 export const MOST_BYTES_PER_CHAR = 3;
 
-const encoder = new TextEncoder();
-const decoder = new TextDecoder("utf-8", {fatal: true});
+type Coders = Pick<typeof globalThis, "TextEncoder" | "TextDecoder">;
+
+/** jsdom has neither. */
+function coderClass<Name extends keyof Coders>(name: Name): Coders[Name] {
+  return host<Coders>()[name] ?? builtInModule<Coders>("util")?.[name] ?? throwMissing(name);
+}
+
+let sharedEncoder: TextEncoder | undefined;
+let sharedDecoder: TextDecoder | undefined;
+const encoder = (): TextEncoder => (sharedEncoder ??= new (coderClass("TextEncoder"))());
 
 /** A buffer that texts share, as Node's do, since making one costs more than filling it. */
 class Slab {
@@ -17,7 +27,7 @@ class Slab {
   encode(text: string, reserve: number, most: number): Uint8Array {
     if (this.#used + most > this.#bytes.length) [this.#bytes, this.#used] = [new Uint8Array(this.size), 0];
     const start = this.#used;
-    this.#used += reserve + encoder.encodeInto(text, this.#bytes.subarray(start + reserve)).written;
+    this.#used += reserve + encoder().encodeInto(text, this.#bytes.subarray(start + reserve)).written;
     return this.#bytes.subarray(start, this.#used);
   }
 }
@@ -35,26 +45,26 @@ export function encodeText(text: string, reserve: number): Uint8Array {
 
 function encodeLongText(text: string, reserve: number): Uint8Array {
   const bytes = new Uint8Array(reserve + text.length);
-  const {read, written} = encoder.encodeInto(text, bytes.subarray(reserve));
+  const {read, written} = encoder().encodeInto(text, bytes.subarray(reserve));
   // ASCII fits exactly.
   return read === text.length
     ? bytes
-    : concat([bytes.subarray(0, reserve + written), encoder.encode(text.slice(read))]);
+    : concat([bytes.subarray(0, reserve + written), encoder().encode(text.slice(read))]);
 }
 
 /** Text as UTF-8, in a buffer of its own. */
 export function toUtf8(text: string): Uint8Array<ArrayBuffer> {
-  return encoder.encode(text);
+  return encoder().encode(text);
 }
 
 /** Throws at bytes that are not UTF-8. */
 export function decodeText(bytes: Uint8Array): string {
-  return decoder.decode(bytes);
+  return (sharedDecoder ??= textDecoder("utf-8", {fatal: true})).decode(bytes);
 }
 
 /** Decodes text that comes in pieces, or in another encoding. It throws for an encoding that the host lacks. */
 export function textDecoder(encoding?: string, options?: {fatal: boolean}): TextDecoder {
-  return new TextDecoder(encoding, options);
+  return new (coderClass("TextDecoder"))(encoding, options);
 }
 
 export function concat(parts: readonly Uint8Array[]): Uint8Array {

@@ -1,8 +1,15 @@
 import {clock} from "./clock.ts";
+import {after} from "./scheduling.ts";
 
 /** Timers overflow above this, and fire at once. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const LONGEST_GRACE_MS = 100;
+/** A real timer can fire this much before its time. */
+const MOST_EARLY_MS = 2;
+
+/** The timers that are set. They move along when a test runner replaces the host's timers. */
+const pending = new Set<Timer>();
+clock.onReplaced = () => Array.from(pending).forEach((timer) => timer.setAt(timer.dueAt));
 
 /**
  * A timer that can be set again, for any span. When its time has come it first lets the event loop deliver what is
@@ -13,7 +20,7 @@ export class Timer {
   dueAt = Infinity;
   readonly #onDue: (settledAt: number) => void;
   readonly #keepsAlive: boolean;
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  #cancel: (() => void) | undefined;
 
   /** `onDue` is given a moment up to which all messages have had their chance to arrive. */
   constructor(onDue: (settledAt: number) => void, keepsProcessAlive = false) {
@@ -32,26 +39,32 @@ export class Timer {
   setAt(dueAt: number): void {
     this.clear();
     this.dueAt = dueAt;
-    if (this.isSet) this.#wait(dueAt - clock.now(), () => this.#wake());
+    if (!this.isSet) return;
+    const now = clock.now();
+    pending.add(this);
+    this.#wait(dueAt - now, () => this.#wake(Math.min(dueAt, now + LONGEST_TIMER_MS)));
   }
 
   clear(): void {
-    clearTimeout(this.#timer);
+    if (!this.isSet) return;
+    this.#cancel?.();
+    pending.delete(this);
     this.dueAt = Infinity;
   }
 
-  #wake(): void {
+  #wake(expectedAt: number): void {
+    const earlyMs = expectedAt - clock.now();
+    if (earlyMs > MOST_EARLY_MS) clock.skip(earlyMs);
     const now = clock.now();
     if (now < this.dueAt) return this.setAt(this.dueAt);
     this.#wait(Math.min(now - this.dueAt, LONGEST_GRACE_MS), () => {
-      this.dueAt = Infinity;
+      this.clear();
       this.#onDue(now);
     });
   }
 
   #wait(ms: number, then: () => void): void {
-    this.#timer = setTimeout(then, Math.min(Math.max(Math.ceil(ms), 1), LONGEST_TIMER_MS));
-    // A browser's timer is a number, with no `unref`.
-    if (!this.#keepsAlive) this.#timer.unref?.();
+    this.#cancel?.();
+    this.#cancel = after(Math.min(Math.max(Math.ceil(ms), 1), LONGEST_TIMER_MS), then, this.#keepsAlive);
   }
 }

@@ -12,13 +12,33 @@ export interface Listener {
   removeListener(event: string, listener: (...args: unknown[]) => void): unknown;
 }
 
+/** A bare emitter that has `off` in the place of `removeListener`, as mitt does. */
+export interface OnOffEmitter {
+  on(event: never, listener: never): unknown;
+  off(event: never, listener: never): unknown;
+  emit(event: never, payload: never): unknown;
+}
+
+/** An `EventTarget` as a bare emitter. A frame is the `detail` of a `CustomEvent`. */
+export interface EventTargetLike {
+  addEventListener(type: never, listener: never): void;
+  removeEventListener(type: never, listener: never): void;
+  dispatchEvent(event: never): boolean;
+}
+
+/** Anything that can both emit and listen. */
+export type BareEmitter = (Emitter & Listener) | OnOffEmitter | EventTargetLike;
+
 /** A bare emitter in two halves. */
 export interface Emitters {
   emitter: Emitter;
   listener: Listener;
 }
 
-/** `down` is for now, and is also where a link starts that has to connect. `closed` is for good. */
+/**
+ * `down` is for now, and is also where a link starts that has to connect. `closed` is for good, with one exception: a
+ * port or window link that its peer has closed opens again when that peer makes a new link.
+ */
 export interface LinkState {
   readonly status: "up" | "down" | "closed";
   readonly cause?: unknown;
@@ -86,6 +106,10 @@ export interface Link {
   vetTokens?(tokens: unknown): void;
   /** How much of an unfinished frame has come, so that a peer whose large frame is slow is not taken for silent. */
   readonly partialBytes?: number;
+  /** What is keeping frames from getting through now, if the link knows. It becomes the cause of a timeout. */
+  readonly obstacle?: unknown;
+  /** The link has closed without telling its peer, since other links go on using its endpoint. */
+  readonly closedSilently?: boolean;
   /** The peer is unresponsive: give up this connection, and make a new one if the link can. */
   drop?(cause: unknown): void;
   /** Ends the link. Open calls fail with `cause`; a `FORBIDDEN` `RpcError` refuses the peer. */
@@ -124,9 +148,4 @@ export function isLink(value: object): value is Link {
 
 export function isHub(value: object): value is Hub {
   return "peers" in value && "changes" in value;
-}
-
-/** Node's workers and ports are emitters too, but what they emit never leaves the thread. */
-export function isPort(value: object): boolean {
-  return "postMessage" in value && ("threadId" in value || "hasRef" in value);
 }

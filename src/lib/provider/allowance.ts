@@ -21,8 +21,8 @@ export interface Counted {
 
 /** What one peer may have running: `maxCalls` and `maxInputBytes`. */
 export class Allowance {
-  readonly #maxCalls: number;
-  readonly #maxInputBytes: number;
+  readonly #options: () => RegisterOptions;
+  readonly #defaults: typeof LOCAL;
   /** Calls that have ended while their handlers go on, oldest first. */
   readonly #cancelled = new Set<{readonly inputBytes: number; readonly until: number}>();
   readonly #waiting = new Map<Counted, () => void>();
@@ -30,10 +30,18 @@ export class Allowance {
   #running = 0;
   #inputBytes = 0;
 
-  constructor({maxCalls, maxInputBytes}: RegisterOptions, remote: boolean) {
-    const defaults = remote ? REMOTE : LOCAL;
-    this.#maxCalls = maxCalls ?? defaults.maxCalls;
-    this.#maxInputBytes = maxInputBytes ?? defaults.maxInputBytes;
+  /** `options` gives those of the registration that gets new calls. */
+  constructor(options: () => RegisterOptions, remote: boolean) {
+    this.#options = options;
+    this.#defaults = remote ? REMOTE : LOCAL;
+  }
+
+  get #maxCalls(): number {
+    return this.#options().maxCalls ?? this.#defaults.maxCalls;
+  }
+
+  get #maxInputBytes(): number {
+    return this.#options().maxInputBytes ?? this.#defaults.maxInputBytes;
   }
 
   /** Counts a value against `maxInputBytes` for as long as its call counts, or throws. */

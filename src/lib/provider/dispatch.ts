@@ -5,6 +5,7 @@ import {RpcError, unknownMethod} from "../protocol/errors.ts";
 import {isRecord} from "../protocol/frames.ts";
 import {validate} from "../values/validate.ts";
 import type {CallContext, ProviderCall} from "./context.ts";
+import {withContext} from "./handler-this.ts";
 import type {RegistrationState} from "./registration-state.ts";
 import type {RunningCall} from "./running-call.ts";
 import {followResult} from "./sources.ts";
@@ -13,7 +14,8 @@ import {followResult} from "./sources.ts";
 interface Job {
   readonly channel: string;
   readonly action: Action;
-  readonly handler: (this: CallContext, input: unknown, context: CallContext) => unknown;
+  readonly handler: (this: object, input: unknown, context: CallContext) => unknown;
+  readonly self: object;
   readonly call: RunningCall;
   readonly context: CallContext;
 }
@@ -35,7 +37,8 @@ export function dispatch(
   }
 }
 
-function findJob({service, actions, handlers}: RegistrationState, call: RunningCall, context: CallContext): Job {
+function findJob(registration: RegistrationState, call: RunningCall, context: CallContext): Job {
+  const {service, actions, handlers, hasState} = registration;
   const {channel} = service;
   const {name, kind} = call;
   const action = actions.get(name);
@@ -45,7 +48,8 @@ function findJob({service, actions, handlers}: RegistrationState, call: RunningC
     const message = `"${name}" is of kind ${kind} for the caller and ${action.wireKind} for the provider. Do both sides import the same definition?`;
     throw new RpcError("INCOMPATIBLE", message);
   }
-  return {channel, action, handler: handler as Job["handler"], call, context};
+  const self = hasState ? withContext(handlers, context, (key) => actions.has(key)) : context;
+  return {channel, action, handler: handler as Job["handler"], self, call, context};
 }
 
 async function runInside(
@@ -98,10 +102,10 @@ function run(job: Job, input: unknown, sink: Sink): void {
   }
 }
 
-function invoke({handler, call, context}: Job, input: unknown, sink: Sink): void {
+function invoke({handler, self, call, context}: Job, input: unknown, sink: Sink): void {
   if (call.ended) return;
   try {
-    let result = handler.call(context, input, context);
+    let result = handler.call(self, input, context);
     // Made a real promise, since a query builder runs its query at each `then`.
     if (isRecord(result) && typeof result.then === "function") call.addWork((result = Promise.resolve(result)));
     followResult(result, call, sink);

@@ -24,5 +24,10 @@ export interface RegisterOptions<
    * as a general failure, with an `errorId` under which the log has the real one. The default is `"all"`.
    */
   exposeErrors?: "all" | "listed" | undefined;
+  /**
+   * By default the newest registration of a channel on a hub or a direct link gets all new calls, as a hot reload needs.
+   * With `true`, this one is a provider of its own, and takes turns with the others as on a bus.
+   */
+  sharesCalls?: boolean | undefined;
   logger?: Logger | undefined;
 }

@@ -7,7 +7,6 @@ import {peerClosed, sendFailure} from "../protocol/errors.ts";
 import {EVERYONE, type Frame, type HelloFrame, PROTOCOL_VERSION, type RequestFrame} from "../protocol/frames.ts";
 import type {Link, LinkState, Origin} from "../protocol/link.ts";
 import {readRequest} from "../values/incoming.ts";
-import type {SendingRules} from "../values/outgoing.ts";
 import {serializeThrown} from "../values/serialization.ts";
 import {Allowance} from "./allowance.ts";
 import {Callers} from "./callers.ts";
@@ -15,15 +14,16 @@ import {CallContext} from "./context.ts";
 import {dispatch} from "./dispatch.ts";
 import {reportFailure} from "./failures.ts";
 import {HeldCalls} from "./held-calls.ts";
+import {RegistrationStack, type Served} from "./registration-stack.ts";
 import type {RegistrationState} from "./registration-state.ts";
 import {type Caller, RunningCall, type RunningCallHost} from "./running-call.ts";
 
 const CALLER_STOPPED = "The caller has stopped.";
+const DEREGISTERED = "The provider was deregistered.";
 
 /** Serves one link. A hub's peers each get their own, so that none can reach another's calls, whatever ids it uses. */
 export class Provider implements PresenceHost, RunningCallHost {
-  readonly rules: SendingRules;
-  readonly #registration: RegistrationState;
+  readonly #stack: RegistrationStack;
   readonly #link: Link;
   /** What handlers see as their peer. A bare emitter's link is not for users. */
   readonly #peer: Link | undefined;
@@ -36,17 +36,10 @@ export class Provider implements PresenceHost, RunningCallHost {
 
   constructor(registration: RegistrationState, link: Link, bare: boolean) {
     const {service, options} = registration;
-    this.rules = {
-      errors: service.errors,
-      types: service.types,
-      stacks: options.stacks ?? !link.remote,
-      remote: link.remote,
-      link,
-    };
-    this.#registration = registration;
+    this.#stack = new RegistrationStack(link, registration);
     this.#link = link;
     this.#peer = bare ? undefined : link;
-    this.#callers = new Callers(link.shared, () => new Allowance(options, link.remote));
+    this.#callers = new Callers(link.shared, () => new Allowance(() => this.#registration.options, link.remote));
     this.#held = new HeldCalls(link);
     this.#heartbeat = new Heartbeat(link, {
       peers: () => this.#callers.present(),
@@ -61,14 +54,44 @@ export class Provider implements PresenceHost, RunningCallHost {
     return this.#link.full;
   }
 
+  /** It has a registration that is not draining, and so callers have not been told to go elsewhere. */
+  get isOpen(): boolean {
+    return this.#stack.size > 0 && !this.#registration.draining;
+  }
+
+  get #registration(): RegistrationState {
+    return this.#stack.current.registration;
+  }
+
+  /** New calls go to this registration from now on. */
+  add(registration: RegistrationState): void {
+    this.#stack.push(registration);
+    this.#heartbeat.setInterval(registration.options.heartbeatMs);
+  }
+
+  /** Ends the registration's calls. With the last registration, the provider leaves its link. */
+  remove(registration: RegistrationState): void {
+    const wasOpen = this.isOpen;
+    this.#stack.remove(registration);
+    if (this.#stack.size === 0) return this.#stop();
+    for (const {running} of this.#callers.present()) {
+      for (const call of running.values())
+        if (call.served.registration === registration)
+          call.fail(peerClosed(DEREGISTERED, {channel: this.#presence.channel}));
+    }
+    if (wasOpen) this.onDrainStarted();
+  }
+
   /** Tells the sessions that are already on a link, so that they need not wait for their next greeting. */
   announce(): void {
     if (!this.#peer || this.#link.state.status !== "up" || this.#registration.draining) return;
     this.send({type: "ready", from: this.#presence.id, to: EVERYONE, version: PROTOCOL_VERSION}, undefined);
   }
 
-  /** Tells every caller to go elsewhere. The `pong` follows the last request that crossed this notice. */
-  announceDrain(): void {
+  /** With no other registration, it tells every caller to go elsewhere. The `pong` follows the last request that crossed this notice. */
+  onDrainStarted(): void {
+    this.#stack.skipDraining();
+    if (this.isOpen) return;
     for (const {id, outlet} of this.#callers.present()) {
       this.send({type: "bye", from: this.#presence.id, to: id, draining: true}, outlet);
       this.#presence.signal("ping", id, outlet);
@@ -77,13 +100,7 @@ export class Provider implements PresenceHost, RunningCallHost {
 
   /** A session on a bus may have ended without a word, so those are waited for only while `patient`. */
   expectsRequests(patient: boolean): boolean {
-    return (patient || !this.#link.shared) && this.#unawareOfDrain().size > 0;
-  }
-
-  stop(): void {
-    this.#presence.leave();
-    for (const caller of this.#callers.present()) this.#dropCaller(caller, "The provider was deregistered.");
-    this.#heartbeat.stop();
+    return !this.isOpen && (patient || !this.#link.shared) && this.#unawareOfDrain().size > 0;
   }
 
   onFrame(frame: Frame, origin?: Origin): void {
@@ -113,7 +130,7 @@ export class Provider implements PresenceHost, RunningCallHost {
       case "pong":
         if (!caller || !this.#registration.draining) return;
         this.#unawareOfDrain().delete(caller);
-        return this.#registration.onProgress();
+        return this.#stack.reportProgress();
       case "ready":
       case "accept":
       case "next":
@@ -139,11 +156,12 @@ export class Provider implements PresenceHost, RunningCallHost {
     if (frame.type === "next" || frame.type === "complete") {
       const call = this.#callers.get(frame.to)?.running.get(frame.uid);
       if (call && !call.ended) return call.fail(error);
-      return this.#sendError(frame.to, frame.uid, `A "${frame.type}" frame could not be sent.`, error, outlet);
+      const problem = `A "${frame.type}" frame could not be sent.`;
+      return this.#sendError(this.#stack.current, frame.to, frame.uid, problem, error, outlet);
     }
     if (frame.type === "error" && error.code === "LIMIT_EXCEEDED") {
       // Only a shorter error takes its place, so this ends even if none fits.
-      const text = serializeThrown(error, this.rules);
+      const text = serializeThrown(error, this.#stack.current.rules);
       if (text.length < frame.error.length) return this.send({...frame, error: text}, outlet);
     }
     log(this.#registration.logger, "warn", `A "${frame.type}" frame could not be sent.`, cause);
@@ -159,24 +177,31 @@ export class Provider implements PresenceHost, RunningCallHost {
     this.#presence.send(frame, outlet);
   }
 
-  refuse({caller, uid, name, kind, outlet}: RunningCall, error: unknown): void {
+  refuse({served, caller, uid, name, kind, outlet}: RunningCall, error: unknown): void {
     const problem = `The call to "${name}" on channel "${this.#presence.channel}" failed.`;
     if (kind === "notification") return this.report(problem, error);
-    this.#sendError(caller.id, uid, problem, error, outlet);
+    this.#sendError(served, caller.id, uid, problem, error, outlet);
   }
 
   release(call: RunningCall): void {
-    if (call.kind === "notification") this.#registration.notifications.delete(call);
+    const {registration} = call.served;
+    if (call.kind === "notification") registration.notifications.delete(call);
     else call.caller.running.delete(call);
     call.caller.allowance.release(call);
-    this.#registration.runningCount--;
+    registration.runningCount--;
     if (--this.#runningCount === 0) this.#heartbeat.rest();
-    if (this.#registration.draining) this.#registration.onProgress();
+    if (registration.draining) registration.onProgress();
   }
 
   /** No caller will hear of this. Without a logger it goes to the console, unless a remote peer could flood that. */
   report(problem: string, error: unknown): void {
     log(this.#registration.logger ?? (this.#link.remote ? undefined : consoleLogger), "error", problem, error);
+  }
+
+  #stop(): void {
+    this.#presence.leave();
+    for (const caller of this.#callers.present()) this.#dropCaller(caller, DEREGISTERED);
+    this.#heartbeat.stop();
   }
 
   /** The callers that may still have a request on the way. None is added, since a draining provider greets nobody. */
@@ -200,41 +225,57 @@ export class Provider implements PresenceHost, RunningCallHost {
     if (request.uid <= caller.lastUid) return;
     caller.lastUid = request.uid;
 
-    const call = new RunningCall(this, caller, request, origin?.emitter);
+    const served = this.#stack.current;
+    const {registration} = served;
+    const call = new RunningCall(this, served, caller, request, origin?.emitter);
     // Stored before dispatching: a synchronous handler finishes, and removes this entry, inside dispatch().
-    if (call.kind === "notification") this.#registration.notifications.add(call);
+    if (call.kind === "notification") registration.notifications.add(call);
     else caller.running.add(call);
     this.#runningCount++;
-    this.#registration.runningCount++;
+    registration.runningCount++;
     this.#heartbeat.start();
 
     const {allowance} = caller;
     try {
-      const {input, meta} = readRequest(request, this.#registration.service, this.#link);
+      const {input, meta} = readRequest(request, registration.service, this.#link);
       allowance.hold(call, input);
       allowance.hold(call, meta);
       const context = new CallContext(call, meta, this.#peer, origin?.args);
-      if (!this.#held.mustWait && allowance.takePlace(call)) dispatch(this.#registration, input, call, context);
+      if (!this.#held.mustWait && allowance.takePlace(call)) this.#dispatch(input, call, context);
       else this.#startLater(input, call, context);
     } catch (error) {
       call.error(error);
     }
   }
 
+  /** A link's events come in the async context of whoever first used it. A bare emitter's come in that of the call. */
+  #dispatch(input: unknown, call: RunningCall, context: CallContext): void {
+    const {registration} = call.served;
+    if (this.#peer) registration.inContext(() => dispatch(registration, input, call, context), undefined);
+    else dispatch(registration, input, call, context);
+  }
+
   /** Waits for a place, and then for room on the link. It keeps no frame, to which a peer could have added anything. */
   #startLater(input: unknown, call: RunningCall, context: CallContext): void {
     const {allowance} = call.caller;
     allowance.hold(call, [call.name, call.kind]);
-    const run = (): void => dispatch(this.#registration, input, call, context);
+    const run = (): void => this.#dispatch(input, call, context);
     const start = (): void => (this.#held.mustWait ? this.#held.add(call, run) : run());
     if (allowance.takePlace(call)) start();
     else allowance.awaitPlace(call, start);
   }
 
-  #sendError(to: number, uid: number, problem: string, thrown: unknown, outlet: Outlet | undefined): void {
+  #sendError(
+    {registration, rules}: Served,
+    to: number,
+    uid: number,
+    problem: string,
+    thrown: unknown,
+    outlet: Outlet | undefined,
+  ): void {
     const readsTypes = this.#callers.get(to)?.abilities.includes("values");
-    const policy = readsTypes ? this.rules : {...this.rules, types: undefined};
-    const error = reportFailure(this.#registration, policy, problem, thrown);
+    const policy = readsTypes ? rules : {...rules, types: undefined};
+    const error = reportFailure(registration, policy, problem, thrown);
     this.send({type: "error", from: this.#presence.id, to, uid, error}, outlet);
   }
 
@@ -253,6 +294,6 @@ export class Provider implements PresenceHost, RunningCallHost {
       const reason = peerClosed(cause, {channel: this.#presence.channel});
       for (const call of caller.running.values()) call.abort(reason);
     }
-    if (this.#registration.draining) this.#registration.onProgress();
+    if (this.#registration.draining) this.#stack.reportProgress();
   }
 }

@@ -1,9 +1,9 @@
 import type {Action} from "../definition/actions.ts";
+import type {RunInContext} from "../platform/async-context.ts";
 import type {Logger} from "../platform/logger.ts";
 import type {ListedTypes} from "../values/listed-types.ts";
 import type {ErrorClasses} from "../values/serialization.ts";
 import type {RegisterOptions} from "./options.ts";
-import type {RunningCall} from "./running-call.ts";
 
 /** What the provider needs to know of its service. */
 export interface ProviderService {
@@ -20,10 +20,14 @@ export interface RegistrationState {
   /** The actions that can be called. */
   readonly actions: ReadonlyMap<string, Action>;
   readonly handlers: Readonly<Record<string, unknown>>;
+  /** Whether `handlers` has more to it than its actions, so that they may want it as their `this`. */
+  readonly hasState: boolean;
   readonly options: RegisterOptions;
+  /** The async context in which it was registered. */
+  readonly inContext: RunInContext;
   readonly logger: Logger | undefined;
   /** Nobody waits for a notification, so it belongs to no caller and goes on when its caller has gone. */
-  readonly notifications: Set<RunningCall>;
+  readonly notifications: Set<{abort(): void}>;
   runningCount: number;
   draining: boolean;
   /** Something has happened that a drain may be waiting for. */

@@ -1,11 +1,14 @@
 import {Subscription} from "rxjs";
+import {captureContext} from "../platform/async-context.ts";
 import {clock} from "../platform/clock.ts";
 import {log} from "../platform/logger.ts";
 import {Timer} from "../platform/timer.ts";
 import {count, duration} from "../protocol/limits.ts";
-import {type Emitter, type Hub, isHub, isLink, isPort, type Link, type Listener} from "../protocol/link.ts";
+import {type BareEmitter, type Emitters, type Hub, isHub, isLink, type Link} from "../protocol/link.ts";
+import {asEmitter} from "../transport/bare-emitters.ts";
 import {EmitterLink} from "../transport/emitter-link.ts";
 import {joinLinks, type LinkHalves} from "../transport/joined-link.ts";
+import {hasState} from "./handler-this.ts";
 import type {RegisterOptions} from "./options.ts";
 import {Provider} from "./provider.ts";
 import type {ProviderService, RegistrationState} from "./registration-state.ts";
@@ -15,7 +18,7 @@ const DEFAULT_DRAIN_MS = 30_000;
 const NOTICE_MS = 1000;
 
 /** Where calls come from: a hub, a link whole or in two halves, or a bare emitter. */
-export type Source = Hub | Link | LinkHalves | (Emitter & Listener);
+export type Source = Hub | Link | LinkHalves | BareEmitter;
 
 /** Handlers that are being served. */
 export interface Registration {
@@ -25,6 +28,15 @@ export interface Registration {
   drain: (options?: {timeoutMs?: number}) => Promise<void>;
   /** `subscriptionsCount` counts the running calls. */
   resourcesStat: () => {subscriptionsCount: number};
+}
+
+/** The provider of each channel on a direct link, which later registrations join. */
+const directProviders = new WeakMap<Link, Map<string, Provider>>();
+
+function providersOn(link: Link): Map<string, Provider> {
+  const byChannel = directProviders.get(link) ?? new Map<string, Provider>();
+  directProviders.set(link, byChannel);
+  return byChannel;
 }
 
 export function register(
@@ -55,7 +67,9 @@ export function register(
       [...service.actions].filter(([name]) => !(name in {} && Reflect.get(handlers, name) === Reflect.get({}, name))),
     ),
     handlers: handlers as RegistrationState["handlers"],
+    hasState: hasState(handlers, (name) => service.actions.has(name)),
     options,
+    inContext: captureContext(),
     logger,
     notifications: new Set(),
     runningCount: 0,
@@ -65,8 +79,13 @@ export function register(
 
   function serve(link: Link, bare = false): void {
     if (providers.has(link)) return;
-    const provider = new Provider(state, link, bare);
+    const byChannel = link.shared || options.sharesCalls ? undefined : providersOn(link);
+    const earlier = byChannel?.get(service.channel);
+    const joins = earlier?.isOpen && !state.draining;
+    const provider = joins ? earlier : new Provider(state, link, bare);
     providers.set(link, provider);
+    if (joins) return provider.add(state);
+    if (!state.draining) byChannel?.set(service.channel, provider);
     provider.announce();
   }
 
@@ -75,7 +94,11 @@ export function register(
     lifetime.unsubscribe();
     notice.clear();
     deadline.clear();
-    for (const provider of providers.values()) provider.stop();
+    for (const [link, provider] of providers) {
+      provider.remove(state);
+      const byChannel = directProviders.get(link);
+      if (!provider.isOpen && byChannel?.get(service.channel) === provider) byChannel.delete(service.channel);
+    }
     for (const notification of state.notifications) notification.abort();
     providers.clear();
     log(logger, "info", `Deregistered from channel "${service.channel}".`);
@@ -91,7 +114,7 @@ export function register(
       state.draining = true;
       notice.set(NOTICE_MS);
       expecting = new Set(providers.values());
-      for (const provider of providers.values()) provider.announceDrain();
+      for (const provider of providers.values()) provider.onDrainStarted();
       onProgress();
     });
   }
@@ -114,12 +137,15 @@ export function register(
     serve(source);
   } else if (isInHalves(source)) {
     serve(joinLinks(source));
-  } else if (typeof source.on === "function" && !isPort(source)) {
-    const link = new EmitterLink({emitter: source, listener: source}, service.channel);
+  } else {
+    const emitter = asEmitter(source);
+    if (typeof emitter?.on !== "function")
+      throw new TypeError(
+        "register() needs a hub, a link or an emitter. Wrap a worker or a port in portLink(), and anything else in createLink().",
+      );
+    const link = new EmitterLink({emitter, listener: emitter} as Emitters, service.channel);
     link.resolveWith(options.onEventResolver, logger);
     serve(link, true);
-  } else {
-    throw new TypeError("register() needs a hub, a link or an emitter. Wrap a worker or a port in portLink().");
   }
   log(logger, "info", `Registered on channel "${service.channel}".`);
 

@@ -9,16 +9,16 @@ import {
   type NextFrame,
   type RequestFrame,
 } from "../protocol/frames.ts";
-import {asItIs, NEEDS_WRITING, Outgoing, type SendingRules} from "../values/outgoing.ts";
+import {asItIs, NEEDS_WRITING, Outgoing} from "../values/outgoing.ts";
 import {serialize} from "../values/serialization.ts";
 import type {KnownCaller} from "./callers.ts";
+import type {Served} from "./registration-stack.ts";
 import {ReplyQueue} from "./reply-queue.ts";
 
 export type Caller = KnownCaller<RunningCall>;
 
 /** What a running call needs of its provider. */
 export interface RunningCallHost {
-  readonly rules: SendingRules;
   readonly isFull: boolean;
   /** Calls `resume` when the link is no longer full, and returns the function that stops waiting. */
   awaitRoom(resume: () => void): () => void;
@@ -33,6 +33,7 @@ type Interruption = {readonly reason: unknown; readonly failed: boolean};
 
 /** One call on the provider's side. It turns what the handler gives into frames, and ends exactly once. */
 export class RunningCall implements Sink {
+  readonly served: Served;
   readonly caller: Caller;
   readonly uid: number;
   readonly name: string;
@@ -55,7 +56,14 @@ export class RunningCall implements Sink {
   #teardowns: (() => unknown)[] | undefined = undefined;
   #work: Promise<unknown>[] | undefined = undefined;
 
-  constructor(host: RunningCallHost, caller: Caller, request: RequestFrame, outlet: Outlet | undefined) {
+  constructor(
+    host: RunningCallHost,
+    served: Served,
+    caller: Caller,
+    request: RequestFrame,
+    outlet: Outlet | undefined,
+  ) {
+    this.served = served;
     this.caller = caller;
     this.uid = request.uid;
     this.name = request.name;
@@ -159,7 +167,7 @@ export class RunningCall implements Sink {
   /** Writes the frame's value, and sends the frame in its turn. */
   #reply(frame: NextFrame | CompleteFrame): void {
     if (this.ended) return;
-    const {rules} = this.#host;
+    const {rules} = this.served;
     try {
       const value = asItIs(frame.value, this.#serialized ? "bytes" : rules.link.carries, rules.types);
       if (value === NEEDS_WRITING || this.#queue) return this.#replyWritten(frame);
@@ -172,7 +180,7 @@ export class RunningCall implements Sink {
 
   #replyWritten(frame: NextFrame | CompleteFrame): void {
     const name = frame.type === "next" ? "value" : "result";
-    const outgoing = new Outgoing(this.#host.rules, this.#serialized, name, frame.value);
+    const outgoing = new Outgoing(this.served.rules, this.#serialized, name, frame.value);
     const send = (): void => {
       const {value, flat} = outgoing.writeFor(this.caller);
       frame.value = value;

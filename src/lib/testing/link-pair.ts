@@ -4,6 +4,7 @@ import {microtask} from "../platform/scheduling.ts";
 import type {ByteOptions} from "../transport/bytes/options.ts";
 import {MessageLink} from "../transport/message-link.ts";
 import {networkPair} from "./network-pair.ts";
+import {inOwnRealm} from "./own-realm.ts";
 
 /** The options of `linkPair`. */
 export interface LinkPairOptions {
@@ -16,9 +17,11 @@ export interface LinkPairOptions {
 
 class PairedLink extends MessageLink {
   other: PairedLink = this;
+  readonly #clonesAreForeign = !(clone(new Uint8Array()) instanceof Uint8Array);
 
   protected post(message: unknown, transferables: readonly object[] = []): void {
-    const copy = clone(message, transferables);
+    const cloned = clone(message, transferables);
+    const copy = this.#clonesAreForeign ? inOwnRealm(cloned) : cloned;
     microtask(() => this.other.receive(copy));
   }
 

@@ -10,6 +10,11 @@ export abstract class BaseHub<P extends Peer = Peer> implements Hub<P> {
   readonly #observers = new Set<Subscriber<PeerChange<P>>>();
   #released = false;
 
+  /** Keeps Vue from wrapping the hub in a proxy, as for a link. */
+  get [Symbol.toStringTag](): string {
+    return "Hub";
+  }
+
   get peers(): readonly P[] {
     return [...this.#peers];
   }

@@ -14,17 +14,18 @@ export interface LinkTraits {
 export abstract class BaseLink implements Link {
   readonly remote: boolean;
   readonly shared: boolean;
-  readonly carries?: Carriage | undefined;
+  carries?: Carriage | undefined;
   state: LinkState;
   full = false;
   overloaded = false;
-  readonly #states: BehaviorSubject<LinkState>;
+  #states: BehaviorSubject<LinkState>;
   readonly #receivers = new Map<number, Receiver>();
   /** The same receivers by role and channel, so that a frame for everyone visits only those that it concerns. */
   readonly #audiences = new Map<string, Map<number, Receiver>>();
   /** Frames come in runs for one receiver, and a Map is slow with numbers as large as ids. */
   #latest: Receiver | undefined;
   #ready: Promise<void> | undefined;
+  #isReleased = false;
 
   constructor({remote = false, shared = false, up = true, carries}: LinkTraits = {}) {
     this.remote = remote;
@@ -32,6 +33,11 @@ export abstract class BaseLink implements Link {
     this.carries = carries;
     this.state = {status: up ? "up" : "down"};
     this.#states = new BehaviorSubject(this.state);
+  }
+
+  /** Vue leaves an object with a tag of its own alone. Private fields cannot be read through its proxies. */
+  get [Symbol.toStringTag](): string {
+    return "Link";
   }
 
   get states(): Observable<LinkState> {
@@ -52,7 +58,7 @@ export abstract class BaseLink implements Link {
 
   listen(receiver: Receiver): () => void {
     const {id} = receiver;
-    if (this.state.status === "closed") return () => {};
+    if (this.#isReleased) return () => {};
     const key = audienceKey(receiver.role, receiver.channel);
     const audience = this.#audiences.get(key) ?? new Map<number, Receiver>();
     this.#audiences.set(key, audience.set(id, receiver));
@@ -65,7 +71,8 @@ export abstract class BaseLink implements Link {
   }
 
   close(cause: unknown = new Error("The link was closed.")): void {
-    if (this.state.status === "closed") return;
+    if (this.#isReleased) return;
+    this.#isReleased = true;
     // Receivers may emit a last `bye` on hearing this, so the transport is released afterwards.
     this.setState({status: "closed", cause});
     this.#receivers.clear();
@@ -77,6 +84,22 @@ export abstract class BaseLink implements Link {
 
   /** Lets go of the transport. It is called once, by `close`. */
   protected abstract release(cause: unknown): void;
+
+  /** Reports that the link has closed, but keeps its sessions and providers, in case `resume` follows. */
+  protected suspend(cause: unknown): void {
+    const states = this.#states;
+    this.setState({status: "closed", cause});
+    states.complete();
+  }
+
+  /** Brings a suspended link back, as `down`. It returns false for any other. */
+  protected resume(): boolean {
+    if (this.state.status !== "closed" || this.#isReleased) return false;
+    this.#states = new BehaviorSubject<LinkState>((this.state = {status: "down"}));
+    this.#ready = undefined;
+    this.setState({status: "down"});
+    return true;
+  }
 
   /** Hands what has arrived to its addressee. Anything but a frame is ignored. */
   protected deliver(channel: unknown, data: unknown): void {

@@ -13,6 +13,8 @@ const ITEMS_PER_WEIGHT = 2;
 const BYTES_PER_WEIGHT = 512;
 
 const CLOSE_NOTICE = "pubsub-rpc:close";
+/** Electron's main and utility processes cannot read a message that moves a buffer, or holds an object of the DOM. */
+export const COPIES_NOTICE = "pubsub-rpc:copies";
 
 /** The options of a link that posts messages. */
 export interface BatchOptions {
@@ -40,7 +42,7 @@ export abstract class MessageLink extends BaseLink {
   }
 
   copy(value: unknown): unknown {
-    return isRecord(value) && !transferablesOf(value) ? clone(value) : value;
+    return copyMessageValue(value);
   }
 
   /** Posts one message, and throws if it cannot be cloned. */
@@ -48,8 +50,11 @@ export abstract class MessageLink extends BaseLink {
 
   /** Takes a message from the peer. Other people's traffic is ignored. */
   protected receive(message: unknown): void {
-    if (isPacket(message)) return this.state.status === "up" ? unpack(message, this.#deliver) : undefined;
-    if (!Array.isArray(message) || message[0] !== CLOSE_NOTICE || this.shared) return;
+    if (isPacket(message)) {
+      if (this.state.status === "closed") this.onPeerHeard();
+      return this.state.status === "up" ? unpack(message, this.#deliver) : undefined;
+    }
+    if (!isCloseNotice(message) || this.shared) return;
     const reason = messageOf(message[1]);
     this.onCloseNotice(message[2] === true ? new RpcError("FORBIDDEN", reason) : new Error(reason));
   }
@@ -58,6 +63,9 @@ export abstract class MessageLink extends BaseLink {
   protected onCloseNotice(cause: Error): void {
     this.close(cause);
   }
+
+  /** Frames have come although the link has closed. */
+  protected onPeerHeard(): void {}
 
   /** A message could not be read, so some call has lost a frame. */
   protected reportLoss(): void {
@@ -121,6 +129,15 @@ export abstract class MessageLink extends BaseLink {
       throw cause instanceof RpcError ? cause : unserializable(cause);
     }
   }
+}
+
+/** A value that will be moved is not copied. */
+export function copyMessageValue(value: unknown): unknown {
+  return isRecord(value) && !transferablesOf(value) ? clone(value) : value;
+}
+
+export function isCloseNotice(message: unknown): message is [notice: string, reason?: unknown, isRefusal?: unknown] {
+  return Array.isArray(message) && message[0] === CLOSE_NOTICE;
 }
 
 /** A guess from the top of a value alone, since reading all of it would cost what batching saves. */

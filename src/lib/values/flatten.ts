@@ -180,8 +180,11 @@ export class Flattener {
     // Node clones a File as a Blob at best, so only the content is left to the port.
     const content = file.slice();
     if (this.#carries !== "port") this.#noteBeyondFirstRelease(tag);
-    if (this.#carries !== "port" || isBlobOfNode(content)) this.unreadBlobs.push(this.tokens.length + 2);
-    if (tag === "Blob") this.#open(file, Token.BLOB, content, file.type);
+    if (this.#carries !== "port" || isBlobOfNode(content) || !keepsItsClassWhenCloned(content))
+      this.unreadBlobs.push(this.tokens.length + 2);
+    // Bun gives a File the tag of a Blob.
+    if (tag === "Blob" && (typeof File !== "function" || !(file instanceof File)))
+      this.#open(file, Token.BLOB, content, file.type);
     else this.#open(file, Token.FILE, content, file.type, file.name, file.lastModified);
   }
 

@@ -1,3 +1,4 @@
+import {readBlob} from "../platform/blobs.ts";
 import {lacksAbility} from "../protocol/abilities.ts";
 import {messageOf, RpcError} from "../protocol/errors.ts";
 import type {Meta} from "../protocol/frames.ts";
@@ -70,7 +71,7 @@ export class Outgoing {
   async readBlobs(): Promise<void> {
     const {tokens, unreadBlobs} = this.#flat;
     try {
-      for (const at of unreadBlobs) tokens[at] = new Uint8Array(await (tokens[at] as Blob).arrayBuffer());
+      for (const at of unreadBlobs) tokens[at] = await readBlob(tokens[at] as Blob);
     } catch (cause) {
       throw new RpcError("UNSERIALIZABLE", `A Blob cannot be read. ${messageOf(cause)}`, {cause});
     }

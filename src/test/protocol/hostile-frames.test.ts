@@ -41,7 +41,7 @@ test("fields are copied into one error, however many errors name them, and only 
 });
 
 test("a greeting costs the same however many callers are busy", (t) => {
-  const callers = new Callers(false, () => new Allowance({}, false));
+  const callers = new Callers(false, () => new Allowance(() => ({}), false));
   let looks = 0;
   for (let id = 1; id <= 2000; id++) {
     const caller = callers.greet(id, undefined);

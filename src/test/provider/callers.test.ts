@@ -9,7 +9,7 @@ import {test} from "../support/leaks.ts";
 import {sample} from "../support/sample.ts";
 
 test("a provider remembers a bounded number of idle callers, and every busy one", (t) => {
-  const callers = new Callers(false, () => new Allowance({}, false));
+  const callers = new Callers(false, () => new Allowance(() => ({}), false));
   callers.greet(1, undefined).running.add({uid: 1} as never);
   for (let id = 2; id <= 1000; id++) callers.greet(id, undefined);
   t.is(callers.present().length, 64);
@@ -20,7 +20,7 @@ test("a provider remembers a bounded number of idle callers, and every busy one"
 });
 
 test("an idle caller on a bus is forgotten after a minute", (t) => {
-  const callers = new Callers(true, () => new Allowance({}, false));
+  const callers = new Callers(true, () => new Allowance(() => ({}), false));
   callers.greet(1, undefined).greetedAt -= 61_000;
   callers.greet(2, undefined).greetedAt -= 59_000;
   callers.greet(3, undefined);

@@ -25,7 +25,7 @@ class Timers {
 }
 
 for (const name of ["setTimeout", "setInterval"] as const) {
-  const original = globalThis[name] as (...args: unknown[]) => NodeJS.Timeout;
+  const original = globalThis[name] as unknown as (...args: unknown[]) => NodeJS.Timeout;
   const booking = (...args: unknown[]) => {
     const timer = original(...args);
     timersOfTest.getStore()?.add(timer);

@@ -1,5 +1,5 @@
 import {existsSync} from "node:fs";
-import {delimiter, join} from "node:path";
+import {delimiter, join, resolve} from "node:path";
 import {test} from "./leaks.ts";
 
 /** The path of the first of these programs that is installed. `variable` names one that is somewhere else. */
@@ -7,6 +7,12 @@ export function findProgram(variable: string, ...names: string[]) {
   const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin"];
   const candidates = names.flatMap((name) => folders.map((folder) => join(folder, name)));
   return process.env[variable] || candidates.find((path) => existsSync(path));
+}
+
+/** A program that scripts/install-runtimes.sh has installed. */
+export function condaProgram(name: string) {
+  const path = resolve(".tmp/runtimes/bin", name);
+  return existsSync(path) ? path : undefined;
 }
 
 const reported = new Set<string>();

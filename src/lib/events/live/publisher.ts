@@ -102,7 +102,10 @@ export function createPublisher<Def, From>(
     (payload: unknown, {peer, data}: Context) => incoming.next({name, payload, peer, data}),
   ]);
   lifetime.add(
-    service.whole.register({subscribe, ...Object.fromEntries(receivers)} as never, source, options).deregister,
+    service.whole.register({subscribe, ...Object.fromEntries(receivers)} as never, source, {
+      ...options,
+      sharesCalls: true,
+    }).deregister,
   );
 
   return {publish, received, forward, close: () => lifetime.unsubscribe()} as Publisher<Def, From>;

@@ -15,7 +15,7 @@ export interface DiscoverOptions extends RemoteOptions, Omit<RequestOptions, "he
 /** A plain object with a method for each action that a gateway describes. */
 export type DiscoveredClient<S = unknown> = S extends {readonly apiDefinition: infer Api}
   ? {
-      readonly [Name in keyof Client<Api> & keyof Api]: (
+      readonly [Name in keyof Api]: (
         this: void,
         input: InputOf<Api[Name]>,
         options?: RequestOptions,

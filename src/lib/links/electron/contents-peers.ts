@@ -3,6 +3,7 @@ import type {IpcMainEventLike, WebContentsLike, WebFrameLike} from "./shapes.ts"
 
 interface NavigationStart {
   readonly isSameDocument: boolean;
+  readonly isMainFrame: boolean;
   readonly frame: WebFrameLike | null;
 }
 
@@ -76,9 +77,13 @@ export class ContentsPeers<Event extends IpcMainEventLike> {
 
   // A start ends nothing, since the navigation may be cancelled. It tells the old page from a new one whose first
   // message comes before the commit.
-  #onStart({isSameDocument, frame}: NavigationStart): void {
-    if (isSameDocument) return;
-    for (const peer of this.#peers.values()) peer.leaving ||= peer.frameTreeNodeId === frame?.frameTreeNodeId;
+  // Reading `frame` can abort main in some versions of Electron, so it is read only where a subframe is a peer.
+  #onStart(start: NavigationStart): void {
+    if (start.isSameDocument) return;
+    for (const peer of this.#peers.values()) {
+      if (peer.isMainFrame !== start.isMainFrame) continue;
+      peer.leaving ||= peer.isMainFrame || peer.frameTreeNodeId === start.frame?.frameTreeNodeId;
+    }
   }
 
   #onCommit(isMainFrame: boolean, processId: number, routingId: number): void {

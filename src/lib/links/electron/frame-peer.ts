@@ -30,6 +30,10 @@ export function isHeldBy(frame: WebFrameLike, {processId, routingId}: Opening): 
   }
 }
 
+export function isMainFrame({webContents, frame}: Sender): boolean {
+  return frame.frameTreeNodeId === webContents.mainFrame.frameTreeNodeId;
+}
+
 /** A peer that is bound to the frame that opened it. */
 export class FramePeer<Event extends IpcMainEventLike> extends MessageLink implements RendererPeer<Event> {
   readonly id: string;
@@ -37,6 +41,7 @@ export class FramePeer<Event extends IpcMainEventLike> extends MessageLink imple
   readonly frame: Sender<Event>["frame"];
   readonly opening: Opening;
   readonly frameTreeNodeId: number;
+  readonly isMainFrame: boolean;
   /** Its frame has begun a navigation, which may yet be cancelled. */
   leaving = false;
 
@@ -47,6 +52,7 @@ export class FramePeer<Event extends IpcMainEventLike> extends MessageLink imple
     this.frame = frame;
     this.opening = opening;
     this.frameTreeNodeId = frame.frameTreeNodeId;
+    this.isMainFrame = isMainFrame({webContents, frame});
   }
 
   get hasGone(): boolean {

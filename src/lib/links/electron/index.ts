@@ -1,15 +1,18 @@
 import {host} from "../../platform/globals.ts";
-import type {Hub, Link} from "../../protocol/link.ts";
+import type {Link} from "../../protocol/link.ts";
 import type {BatchOptions} from "../../transport/message-link.ts";
 import {type Bridge, BRIDGE_KEY, createBridge} from "./bridge.ts";
 import {BridgedLink} from "./bridged-link.ts";
 import type {RendererPeer, Sender} from "./frame-peer.ts";
-import {type IpcMainHubOptions, MainHub} from "./main-hub.ts";
-import {RendererLink, soleLink} from "./renderer-link.ts";
+import {type IpcMainHub, type IpcMainHubOptions, MainHub} from "./main-hub.ts";
+import {RendererLink, type RendererLinkOptions, soleLink} from "./renderer-link.ts";
 import type {ContextBridgeLike, IpcMainEventLike, IpcMainLike, IpcRendererLike} from "./shapes.ts";
-import {connectToMain, IPC_CHANNEL} from "./wire.ts";
+import {connect, IPC_CHANNEL} from "./wire.ts";
 
-export type {BatchOptions, IpcMainHubOptions, RendererPeer, Sender};
+export type {JoinOptions} from "./joins.ts";
+export {type JoinedPeer, parentPortHub} from "./parent-port-hub.ts";
+export {webviewHostLink, webviewLink} from "./webview-links.ts";
+export type {BatchOptions, IpcMainHub, IpcMainHubOptions, RendererLinkOptions, RendererPeer, Sender};
 export type {ContextBridgeLike, IpcMainEventLike, IpcMainLike, IpcRendererLike};
 
 /** The options of `exposeLink`. */
@@ -22,7 +25,7 @@ export interface ExposeOptions {
 export function ipcMainHub<Event extends IpcMainEventLike>(
   ipcMain: IpcMainLike<Event>,
   options: IpcMainHubOptions<NoInfer<Event>> = {},
-): Hub<RendererPeer<Event>> {
+): IpcMainHub<Event> {
   if (typeof ipcMain?.on !== "function") {
     throw new TypeError("ipcMainHub() needs Electron's ipcMain. Is this code running in the main process?");
   }
@@ -33,9 +36,13 @@ export function ipcMainHub<Event extends IpcMainEventLike>(
 }
 
 /** In a preload, or a page that has `ipcRenderer`: the link to main. Until it closes, each call gives the same one. */
-export function ipcRendererLink(ipcRenderer: IpcRendererLike, options: BatchOptions = {}): Link {
+export function ipcRendererLink(ipcRenderer: IpcRendererLike, options: RendererLinkOptions = {}): Link {
   requireIpcRenderer("ipcRendererLink", ipcRenderer);
-  return soleLink(ipcRenderer, () => new RendererLink((onMessage) => connectToMain(ipcRenderer, onMessage), options));
+  return soleLink(
+    ipcRenderer,
+    options.to,
+    () => new RendererLink((onMessage) => connect(ipcRenderer, options.to, onMessage), options),
+  );
 }
 
 /** In a preload: lets the page reach main through `exposedLink()`, on the listed channels alone. */
@@ -53,14 +60,14 @@ export function exposeLink(
 }
 
 /** In a page whose preload has called `exposeLink`: the link to main. Until it closes, each call gives the same one. */
-export function exposedLink(options: BatchOptions = {}): Link {
+export function exposedLink(options: RendererLinkOptions = {}): Link {
   const bridge = host<{[BRIDGE_KEY]: Bridge}>()[BRIDGE_KEY];
   if (typeof bridge?.connect !== "function") {
     throw new Error(
       "This page has no exposed link. Call exposeLink() in the window's preload script, and look in the console for an error from that script. In an iframe, a preload runs only with nodeIntegrationInSubFrames.",
     );
   }
-  return soleLink(bridge, () => new BridgedLink(bridge, options));
+  return soleLink(bridge, options.to, () => new BridgedLink(bridge, options));
 }
 
 function requireIpcRenderer(caller: string, ipcRenderer: IpcRendererLike): void {

@@ -1,11 +1,14 @@
 import {RpcError} from "../../protocol/errors.ts";
+import type {Hub, Link} from "../../protocol/link.ts";
 import {BaseHub} from "../../transport/base-hub.ts";
 import {GuardErrors, readGuard} from "../../transport/guard-errors.ts";
 import type {BatchOptions} from "../../transport/message-link.ts";
 import {ContentsPeers} from "./contents-peers.ts";
-import {FramePeer, isHeldBy, type RendererPeer, type Sender} from "./frame-peer.ts";
-import type {IpcMainEventLike, IpcMainLike} from "./shapes.ts";
-import {IPC_CHANNEL, OPEN} from "./wire.ts";
+import {FramePeer, isHeldBy, isMainFrame, type RendererPeer, type Sender} from "./frame-peer.ts";
+import {type JoinEnd, type JoinOptions, Joins} from "./joins.ts";
+import type {IpcMainEventLike, IpcMainLike, WebContentsLike} from "./shapes.ts";
+import {WindowLink} from "./window-link.ts";
+import {IPC_CHANNEL, JOIN, OPEN} from "./wire.ts";
 
 /** An honest frame has one for its page and one for each preload script, at most. */
 const MAX_LINKS_PER_FRAME = 16;
@@ -18,13 +21,26 @@ export interface IpcMainHubOptions<Event extends IpcMainEventLike = IpcMainEvent
   onError?: ((error: unknown, sender: Sender<Event>) => unknown) | undefined;
 }
 
+/** Main's hub, with a peer for each page that has a link. */
+export interface IpcMainHub<Event extends IpcMainEventLike = IpcMainEventLike> extends Hub<RendererPeer<Event>> {
+  /** The link to a window. Calls wait for its page, also after a reload. Until it closes, each call gives the same one. */
+  linkTo(webContents: WebContentsLike): Link;
+  /**
+   * Joins a window straight to a utility process or to another window, also after reloads, so that their calls do not pass
+   * through main. The function that it returns stops that for later pages.
+   */
+  join(webContents: WebContentsLike, other: JoinEnd, options: JoinOptions): () => void;
+}
+
 /** Makes a peer of each page that opens a link. */
-export class MainHub<Event extends IpcMainEventLike> extends BaseHub<RendererPeer<Event>> {
+export class MainHub<Event extends IpcMainEventLike> extends BaseHub<RendererPeer<Event>> implements IpcMainHub<Event> {
   readonly #ipcMain: IpcMainLike<Event>;
   readonly #options: IpcMainHubOptions<Event>;
   readonly #allow: IpcMainHubOptions<Event>["allow"];
   readonly #errors: GuardErrors<Sender<Event>>;
   readonly #byContents = new Map<Event["sender"], ContentsPeers<Event>>();
+  readonly #windowLinks = new WeakMap<WebContentsLike, Link>();
+  readonly #joins = new Joins();
   #lastId = 0;
 
   constructor(ipcMain: IpcMainLike<Event>, options: IpcMainHubOptions<Event>) {
@@ -36,7 +52,21 @@ export class MainHub<Event extends IpcMainEventLike> extends BaseHub<RendererPee
     ipcMain.on(IPC_CHANNEL, this.#onMessage);
   }
 
+  linkTo(webContents: WebContentsLike): Link {
+    if (typeof webContents?.id !== "number" || !("mainFrame" in webContents))
+      throw new TypeError("linkTo() needs a webContents, such as window.webContents.");
+    const known = this.#windowLinks.get(webContents);
+    const link = known && known.state.status !== "closed" ? known : new WindowLink(this, webContents);
+    this.#windowLinks.set(webContents, link);
+    return link;
+  }
+
+  join(webContents: WebContentsLike, other: JoinEnd, options: JoinOptions): () => void {
+    return this.#joins.add([webContents, other], options);
+  }
+
   protected release(): void {
+    this.#joins.stop();
     this.#ipcMain.removeListener(IPC_CHANNEL, this.#onMessage);
   }
 
@@ -44,12 +74,14 @@ export class MainHub<Event extends IpcMainEventLike> extends BaseHub<RendererPee
     const peer = this.#byContents.get(event.sender)?.get(linkId);
     if (peer) {
       if (peer.isAt(event.processId, event.frameId)) peer.take(message);
-    } else if (message === OPEN && typeof linkId === "number" && typeof documentId === "number") {
-      this.#onOpen(event, linkId, documentId);
+    } else if (typeof linkId === "number" && typeof documentId === "number") {
+      if (message === OPEN) this.#onOpen(event, linkId, documentId);
+      else if (Array.isArray(message) && message[0] === JOIN)
+        this.#onOpen(event, linkId, documentId, {name: message[1]});
     }
   };
 
-  #onOpen(event: Event, linkId: number, documentId: number): void {
+  #onOpen(event: Event, linkId: number, documentId: number, join?: {name: unknown}): void {
     const {sender: webContents, senderFrame: frame} = event;
     const opening = {linkId, documentId, processId: event.processId, routingId: event.frameId};
     // The sender has lost its frame, or has yet to take it over. In that case it asks again.
@@ -61,6 +93,7 @@ export class MainHub<Event extends IpcMainEventLike> extends BaseHub<RendererPee
     this.#byContents.get(webContents)?.makeWayFor(peer);
     const refusal = this.#checkAllowed(peer) ?? this.#checkRoom(peer);
     if (refusal) return peer.close(refusal);
+    if (join) return isMainFrame(peer) ? this.#joins.onAsked(join.name, webContents, peer) : undefined;
     this.#peersOf(webContents).add(peer);
     peer.take(OPEN);
     this.admit(peer);

@@ -1,25 +1,39 @@
 import {host, realmWide} from "../../platform/globals.ts";
-import {after} from "../../platform/scheduling.ts";
+import {after, nextTurn} from "../../platform/scheduling.ts";
+import {RpcError} from "../../protocol/errors.ts";
 import type {Link} from "../../protocol/link.ts";
 import {type BatchOptions, MessageLink} from "../../transport/message-link.ts";
-import {type Connect, OPEN, OPENED, type Wire} from "./wire.ts";
+import {type Connect, LOST, OPEN, OPENED, type Wire} from "./wire.ts";
 
 const FIRST_RETRY_MS = 10;
 const LONGEST_RETRY_MS = 320;
 
 const NO_HUB = "The main process has not answered. Has it called ipcMainHub(ipcMain)?";
 
-/** A page's link to main. It is down until main has admitted it, so either side can start first. */
+/** The options of a page's link. */
+export interface RendererLinkOptions extends BatchOptions {
+  /** Leads to the other end of the `hub.join()` that has this name, and not to main. */
+  to?: string | undefined;
+}
+
+/** A page's link to main, or to what main has joined it to. It is down until main has admitted it, so either side can start first. */
 export class RendererLink extends MessageLink {
   readonly #wire: Wire;
+  readonly #isJoined: boolean;
   #cancelRetry: () => void;
 
-  constructor(connect: Connect, options: BatchOptions) {
+  constructor(connect: Connect, {to, ...options}: RendererLinkOptions) {
     super({...options, up: false, carries: "clone"});
-    this.setState({status: "down", cause: new Error(NO_HUB)});
-    this.#wire = connect((message) => (message === OPENED ? this.#onOpened() : this.receive(message)));
+    this.#isJoined = to !== undefined;
+    const noJoin = `Main has not joined this page to "${to}", or the page at the other end has no link yet.`;
+    this.setState({status: "down", cause: new Error(this.#isJoined ? noJoin : NO_HUB)});
+    this.#wire = connect((message) => {
+      if (message === OPENED) this.#onOpened();
+      else if (message === LOST) this.#onLost(new Error("Its port was closed."));
+      else this.receive(message);
+    });
     // A preload runs before main is told of its navigation. Until then `allow` would be shown the previous URL.
-    this.#cancelRetry = after(0, () => this.#open(FIRST_RETRY_MS));
+    this.#cancelRetry = nextTurn(() => this.#open(FIRST_RETRY_MS));
     host<Window>().addEventListener?.("pagehide", this.#onPageHide);
   }
 
@@ -32,6 +46,18 @@ export class RendererLink extends MessageLink {
     host<Window>().removeEventListener?.("pagehide", this.#onPageHide);
     this.postCloseNotice(cause);
     this.#wire.disconnect();
+  }
+
+  /** The other end of a join may come back, as a page does after a reload. */
+  protected override onCloseNotice(cause: Error): void {
+    if (this.#isJoined && !(cause instanceof RpcError)) this.#onLost(cause);
+    else this.close(cause);
+  }
+
+  #onLost(cause: Error): void {
+    if (this.state.status !== "up") return;
+    this.#open(LONGEST_RETRY_MS);
+    this.setState({status: "down", cause});
   }
 
   #open(retryMs: number): void {
@@ -53,12 +79,13 @@ export class RendererLink extends MessageLink {
   };
 }
 
-/** The one open link over `transport`. A second would be a second peer, which `gather` would ask in vain. */
-export function soleLink(transport: object, create: () => Link): Link {
-  const links = realmWide("pubsub-rpc.electron.links", () => new WeakMap<object, Link>());
-  const existing = links.get(transport);
+/** The one open link over `ipc` that leads `to` one place. A second would be a second peer, which `gather` would ask in vain. */
+export function soleLink(ipc: object, to: string | undefined, create: () => Link): Link {
+  const all = realmWide("pubsub-rpc.electron.linksTo", () => new WeakMap<object, Map<unknown, Link>>());
+  const links = all.get(ipc) ?? new Map<unknown, Link>();
+  const existing = links.get(to);
   if (existing && existing.state.status !== "closed") return existing;
   const link = create();
-  links.set(transport, link);
+  all.set(ipc, links.set(to, link));
   return link;
 }

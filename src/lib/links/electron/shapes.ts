@@ -9,13 +9,14 @@ export interface WebFrameLike {
   readonly processId: number;
   readonly routingId: number;
   readonly detached?: boolean;
-  postMessage(channel: string, message: unknown): void;
+  postMessage(channel: string, message: unknown, transfer?: never): void;
 }
 
 /** Electron's `WebContents`. */
 export interface WebContentsLike {
   readonly id: number;
-  readonly mainFrame: {readonly framesInSubtree: readonly object[]};
+  readonly mainFrame: {readonly framesInSubtree: readonly object[]; readonly frameTreeNodeId?: number};
+  isDestroyed?(): boolean;
   on(event: never, listener: never): unknown;
   removeListener(event: never, listener: never): unknown;
 }
@@ -45,4 +46,28 @@ export interface IpcRendererLike {
 /** Electron's `contextBridge`. */
 export interface ContextBridgeLike {
   exposeInMainWorld(key: string, api: unknown): void;
+}
+
+/** Anything of Electron's that has listeners in Node's way. */
+export interface EventSourceLike {
+  on(event: never, listener: never): unknown;
+  removeListener(event: never, listener: never): unknown;
+}
+
+/** Electron's `UtilityProcess` or `MessagePortMain`. */
+export interface PortLike extends EventSourceLike {
+  postMessage(message: unknown, transfer?: never): void;
+}
+
+/** A `<webview>` element. */
+export interface WebviewLike {
+  send(channel: string, ...args: unknown[]): unknown;
+  addEventListener(type: never, listener: never): void;
+  removeEventListener(type: never, listener: never): void;
+}
+
+/** Adds a listener, and returns the function that removes it. */
+export function listen(source: EventSourceLike, event: string, listener: (...args: never) => unknown): () => void {
+  source.on(event as never, listener as never);
+  return () => void source.removeListener(event as never, listener as never);
 }

@@ -1,4 +1,4 @@
-import {randomToken} from "../../platform/random.ts";
+import {secretToken} from "../../platform/random.ts";
 import {messageOf, RpcError} from "../../protocol/errors.ts";
 import {duration} from "../../protocol/limits.ts";
 import type {Hub, Peer} from "../../protocol/link.ts";
@@ -82,10 +82,10 @@ class MountedHub<Identity> extends ConnectionHub<{identity: Identity}> implement
     if (this.closed) return refusal(503, "The hub was closed.");
     if (request.signal.aborted) return refusal(400, "The request was closed.");
 
-    const id = randomToken();
+    const id = secretToken();
     const forget = (): void => void this.#transports.delete(id);
     let stream: ReadableStream<Uint8Array> | undefined;
-    this.accept(
+    this.connect(
       (events) => {
         const transport = new HubTransport(events, {id, request, keepAliveMs: this.#keepAliveMs, forget});
         this.#transports.set(id, transport);

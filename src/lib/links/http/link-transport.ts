@@ -1,5 +1,6 @@
 import {createParser} from "eventsource-parser";
 import {fromBase64} from "../../platform/base64.ts";
+import {clock} from "../../platform/clock.ts";
 import {microtask} from "../../platform/scheduling.ts";
 import {textDecoder} from "../../platform/text.ts";
 import {Timer} from "../../platform/timer.ts";
@@ -20,6 +21,7 @@ import {
 
 const SMALLEST_POST_LIMIT = 1024;
 const POST_ATTEMPTS = 5;
+const STUCK_AFTER_MS = 100;
 /** A POST can fail because the hub has just closed the connection, and then the reason is on its way down the stream. */
 const CLOSE_REASON_WAIT_MS = 250;
 
@@ -35,6 +37,8 @@ export class LinkTransport implements Transport {
   #postHeaders: Headers | undefined;
   #postLimit = MAX_POST_BYTES;
   #postedBytes = 0;
+  /** When the request was made that is waiting for its answer. */
+  #askedAt = Infinity;
   #isEnding = false;
   #closeTimer: Timer | undefined;
 
@@ -46,6 +50,14 @@ export class LinkTransport implements Transport {
 
   get queuedBytes(): number {
     return this.#queue.size;
+  }
+
+  /** A hub answers at once, so a request that waits has most likely not left the browser. */
+  get obstacle(): Error | undefined {
+    if (clock.now() - this.#askedAt < STUCK_AFTER_MS) return undefined;
+    return new Error(
+      `A request to ${this.#endpoint.name} has had no answer. Over HTTP/1.1 a browser opens six connections to a host, for all its tabs, and each link holds one. Serve HTTP/2, or use a WebSocket.`,
+    );
   }
 
   write(bytes: Uint8Array): void {
@@ -70,7 +82,7 @@ export class LinkTransport implements Transport {
     const given = await this.#endpoint.headers();
     signal.throwIfAborted();
     const headers = adding(given, {accept: STREAM_TYPE, [CONNECTION_HEADER]: NEW_CONNECTION});
-    const response = await this.#endpoint.ask({headers, signal});
+    const response = await this.#ask({headers, signal});
     if (response.status !== 200 || mediaType(response.headers) !== STREAM_TYPE || !response.body) {
       throw await this.#endpoint.failure(response, "GET");
     }
@@ -125,10 +137,19 @@ export class LinkTransport implements Transport {
       // A signal for each POST, since `fetch` leaves its listeners on one that lives long.
       const {signal} = (this.#post = new AbortController());
       try {
-        return await this.#endpoint.ask({...init, signal});
+        return await this.#ask({...init, signal});
       } catch (error) {
         if (signal.aborted || attempt === POST_ATTEMPTS) throw error;
       }
+    }
+  }
+
+  async #ask(init: Parameters<Endpoint["ask"]>[0]): Promise<Response> {
+    this.#askedAt = clock.now();
+    try {
+      return await this.#endpoint.ask(init);
+    } finally {
+      this.#askedAt = Infinity;
     }
   }
 

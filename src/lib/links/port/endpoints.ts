@@ -34,11 +34,20 @@ export interface ProcessEndpoint {
   removeListener(event: never, listener: never): unknown;
 }
 
+/** A worker of Node's `cluster`, from either end. */
+export interface ClusterEndpoint {
+  readonly process: ProcessEndpoint;
+  isConnected(): boolean;
+}
+
 /** Anything that `portLink` takes. Each kind is known by its shape. */
-export type Endpoint = EmitterEndpoint | TargetEndpoint | SharedWorkerEndpoint | ProcessEndpoint;
+export type Endpoint = EmitterEndpoint | TargetEndpoint | SharedWorkerEndpoint | ProcessEndpoint | ClusterEndpoint;
 
 /** Adds listeners in the endpoint's own way, and returns the function that removes them. */
-export function listenTo(endpoint: Endpoint | WebEventSource, handlers: Record<string, Handler>): () => void {
+export function listenTo(
+  endpoint: EmitterEndpoint | ProcessEndpoint | WebEventSource,
+  handlers: Record<string, Handler>,
+): () => void {
   const entries = Object.entries(handlers) as [never, never][];
   // Node's ports have both ways. The emitter's way makes no event object for each message.
   const isEmitter = "removeListener" in endpoint;

@@ -10,9 +10,9 @@ export {type WindowEndpoint, windowLink, type WindowLinkOptions} from "./window-
 export type {BatchOptions, Endpoint};
 
 /**
- * A link over a worker or its scope, a SharedWorker, a MessagePort, a BroadcastChannel, a forked process, or a port or
- * utility process of Electron. Make one link for an endpoint, and share it among services. Closing the link leaves the
- * endpoint open.
+ * A link over a worker or its scope, a SharedWorker, a MessagePort, a BroadcastChannel, a forked process, a cluster's
+ * worker, or a port or utility process of Electron. Make one link for an endpoint, and share it among services. Closing the
+ * link leaves the endpoint open, and a new link reaches the same handlers.
  */
 export function portLink(endpoint: Endpoint, options: BatchOptions = {}): Link {
   if (Object(endpoint) === endpoint) {
@@ -20,12 +20,15 @@ export function portLink(endpoint: Endpoint, options: BatchOptions = {}): Link {
     if ("postMessage" in endpoint) {
       if ("removeListener" in endpoint) return new PortLink(endpoint, options);
       const worker = "terminate" in endpoint ? endpoint : undefined;
-      return new WebPortLink(endpoint, options, {worker, sameOrigin: worker !== undefined});
+      if ("addEventListener" in endpoint)
+        return new WebPortLink(endpoint, options, {worker, sameOrigin: worker !== undefined});
     }
+    if ("isConnected" in endpoint && "process" in endpoint) return new ProcessLink(endpoint.process, options);
     if ("port" in endpoint) return new WebPortLink(endpoint.port, options, {worker: endpoint, sameOrigin: true});
-    if (typeof endpoint.send === "function") return new ProcessLink(endpoint, options);
+    if ("connected" in endpoint && typeof endpoint.send === "function" && "pid" in endpoint)
+      return new ProcessLink(endpoint, options);
   }
   throw new TypeError(
-    "portLink() needs a worker, a port or a forked process. Is this code running on the side you expect?",
+    "portLink() needs a worker, a port or a forked process. Is this code running on the side you expect? For anything else, such as an extension's port or an RTCDataChannel, use createLink() from pubsub-rpc/link.",
   );
 }

@@ -1,14 +1,15 @@
-import {type BatchOptions, MessageLink} from "../../transport/message-link.ts";
+import type {BatchOptions} from "../../transport/message-link.ts";
+import {EndpointLink} from "./endpoint-link.ts";
 import {listenTo, type ProcessEndpoint} from "./endpoints.ts";
 
 /** A link over the IPC channel of a forked process, from either end. */
-export class ProcessLink extends MessageLink {
+export class ProcessLink extends EndpointLink {
   readonly #process: ProcessEndpoint;
   readonly #unlisten: () => void;
   #unwritten = 0;
 
   constructor(process: ProcessEndpoint, options: BatchOptions) {
-    super({...options, carries: "clone"});
+    super(process, {...options, carries: "clone"});
     this.#process = process;
     const disconnect = (): void => this.close(new Error("The process has exited, or has disconnected."));
     this.#unlisten = listenTo(process, {
@@ -28,9 +29,16 @@ export class ProcessLink extends MessageLink {
     if (hasRoom === false) this.setFull(true);
   }
 
-  protected release(cause: unknown): void {
-    this.postCloseNotice(cause);
+  protected stopListening(): void {
     this.#unlisten();
+  }
+
+  /** In a child, Node counts each listener for "message" or "disconnect" as a reason to stay alive. We have two. */
+  protected setResting(resting: boolean): void {
+    if ("spawnargs" in this.#process) return;
+    const {channel} = this.#process as {channel?: Partial<Record<"refCounted" | "unrefCounted", () => void>>};
+    if (!channel?.unrefCounted) return resting ? this.close() : undefined;
+    for (let listener = 0; listener < 2; listener++) channel[resting ? "unrefCounted" : "refCounted"]?.();
   }
 
   readonly #onWritten = (): void => {

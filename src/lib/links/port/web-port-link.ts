@@ -1,6 +1,8 @@
 import {hasLocks} from "../../platform/locks.ts";
 import {Timer} from "../../platform/timer.ts";
-import {type BatchOptions, MessageLink} from "../../transport/message-link.ts";
+import {mostKnown} from "../../protocol/limits.ts";
+import {type BatchOptions, COPIES_NOTICE} from "../../transport/message-link.ts";
+import {EndpointLink} from "./endpoint-link.ts";
 import {listenTo, listenToPage, type TargetEndpoint, type WebEventSource} from "./endpoints.ts";
 import {holdLifeline, lifelineEnds} from "./lifeline.ts";
 
@@ -17,25 +19,26 @@ export interface WebPeer {
 }
 
 /** A link over a browser's worker, worker scope, MessagePort or BroadcastChannel. */
-export class WebPortLink extends MessageLink {
+export class WebPortLink extends EndpointLink {
   readonly #port: TargetEndpoint;
   readonly #sameOrigin: boolean;
-  readonly #closing = new AbortController();
+  readonly #ownsPeer: boolean;
   readonly #unlisteners: (() => void)[];
   readonly #closeTimer = new Timer(() => this.close(new Error("It was terminated, or its page was closed.")));
-  #ownLock: string | undefined;
-  #peerLock: unknown;
+  /** One for each link at the other end. */
+  readonly #peerLocks = new Set<string>();
+  /** Ends what ties the link to its page or worker: the locks that it holds and waits for, and `pagehide`. */
+  #ties: AbortController | undefined;
+  /** The name of our lock, if we hold one. The link is down until this is known: after its first call a worker may be too busy to name it. */
+  #ownLock: {readonly name: string | undefined} | undefined;
   #heard = false;
 
   constructor(port: TargetEndpoint & {start?(): void}, options: BatchOptions, {worker, sameOrigin}: WebPeer) {
     const shared = typeof BroadcastChannel === "function" && port instanceof BroadcastChannel;
-    // A dedicated worker ends with its page, so that page needs no lock, which would keep it out of the back/forward cache.
-    const ownsPeer = worker === port;
-    const holdsLock = hasLocks() && !shared && !ownsPeer;
-    // Down until the lock is held: after its first call a worker may be too busy to name it.
-    super({...options, shared, up: !holdsLock});
+    super(port, {...options, shared, up: false});
     this.#port = port;
     this.#sameOrigin = sameOrigin;
+    this.#ownsPeer = worker === port;
 
     this.#unlisteners = [
       listenTo(port, {
@@ -45,48 +48,81 @@ export class WebPortLink extends MessageLink {
       }),
     ];
     if (worker) this.#unlisteners.push(listenTo(worker, {error: (event: {message?: string}) => this.#onError(event)}));
-    if (!ownsPeer) {
-      const pagehide = ({persisted}: {persisted: boolean}): unknown =>
-        persisted || this.close(new Error("Its page was closed."));
-      this.#unlisteners.push(listenToPage({pagehide}));
-    }
     port.start?.();
-
-    if (holdsLock) void holdLifeline(this.#closing.signal).then((name) => this.#open(name));
-    else if (hasLocks() && !shared) this.#open(undefined);
+    this.#tie();
   }
 
   protected post(message: unknown, transferables?: readonly object[]): void {
-    if (transferables && !this.shared) this.#port.postMessage(message, transferables as never);
+    if (transferables && !this.shared && this.carries === "port")
+      this.#port.postMessage(message, transferables as never);
     else this.#port.postMessage(message);
   }
 
-  protected release(cause: unknown): void {
-    this.postCloseNotice(cause);
+  protected stopListening(): void {
     for (const unlisten of this.#unlisteners) unlisten();
     this.#closeTimer.clear();
-    this.#closing.abort();
+    this.#ties?.abort();
   }
 
-  #open(ownLock: string | undefined): void {
-    if (this.state.status === "closed") return;
-    this.#ownLock = ownLock;
-    this.post([LIFELINE_NOTICE, ownLock, true]);
+  protected setResting(resting: boolean): void {
+    if (!resting) return;
+    this.#ties?.abort();
+    this.#ties = this.#ownLock = undefined;
+  }
+
+  protected override onCloseNotice(cause: Error): void {
+    this.#peerLocks.clear();
+    this.#closeTimer.clear();
+    super.onCloseNotice(cause);
+  }
+
+  protected override onReopened(): void {
+    if (!this.#ties) this.#tie();
+    else if (this.#ownLock) this.setState({status: "up"});
+  }
+
+  #tie(): void {
+    const {signal} = (this.#ties = new AbortController());
+    // A dedicated worker ends with its page, so that page needs no lock, which would keep it out of the back/forward cache.
+    if (this.#ownsPeer) return this.#open(undefined);
+    const pagehide = ({persisted}: {persisted: boolean}): unknown =>
+      persisted || this.close(new Error("Its page was closed."));
+    signal.addEventListener("abort", listenToPage({pagehide}));
+    if (this.#usesLocks) void holdLifeline(signal).then((name) => signal.aborted || this.#open(name));
+    else this.#open(undefined);
+  }
+
+  get #usesLocks(): boolean {
+    return hasLocks() && !this.shared;
+  }
+
+  #open(name: string | undefined): void {
+    this.#ownLock = {name};
+    if (this.#usesLocks) this.post([LIFELINE_NOTICE, name, true]);
     this.setState({status: "up"});
   }
 
   #onMessage(data: unknown): void {
     if (!Array.isArray(data)) return;
     this.#heard = true;
+    if (data[0] === COPIES_NOTICE) this.carries = "clone";
     if (data[0] !== LIFELINE_NOTICE) return this.receive(data);
 
+    this.onPeerHeard();
     const [, name, wantsOurs] = data as unknown[];
     // Our first notice is lost if the peer was not listening yet.
-    if (wantsOurs && this.#ownLock) this.post([LIFELINE_NOTICE, this.#ownLock, false]);
-    if (typeof name !== "string" || this.#peerLock || this.shared || !hasLocks()) return;
-    this.#peerLock = name;
-    void lifelineEnds(name, this.#sameOrigin, this.#closing.signal).then((ended) => {
-      if (ended && this.state.status !== "closed") this.#closeTimer.set(LAST_MESSAGES_MS);
+    if (wantsOurs && this.#ownLock?.name) this.post([LIFELINE_NOTICE, this.#ownLock.name, false]);
+    if (typeof name === "string" && this.#usesLocks) this.#watchLock(name);
+  }
+
+  #watchLock(name: string): void {
+    const locks = this.#peerLocks;
+    if (!this.#ties || locks.has(name) || locks.size >= mostKnown(false)) return;
+    locks.add(name);
+    this.#closeTimer.clear();
+    void lifelineEnds(name, this.#sameOrigin, this.#ties.signal).then((ended) => {
+      const wasLast = locks.delete(name) && locks.size === 0;
+      if (ended && wasLast && this.state.status !== "closed") this.#closeTimer.set(LAST_MESSAGES_MS);
     });
   }
 

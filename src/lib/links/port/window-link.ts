@@ -1,8 +1,9 @@
 import {randomId} from "../../platform/random.ts";
 import {Timer} from "../../platform/timer.ts";
 import type {Link} from "../../protocol/link.ts";
-import {type BatchOptions, MessageLink} from "../../transport/message-link.ts";
+import type {BatchOptions} from "../../transport/message-link.ts";
 import {readOrigin} from "../../transport/web/origins.ts";
+import {EndpointLink} from "./endpoint-link.ts";
 import {listenToPage} from "./endpoints.ts";
 
 // A window outlives its pages, so each page's link has an id. Both notices are followed by it.
@@ -30,7 +31,7 @@ interface WindowMessage {
   readonly source: unknown;
 }
 
-class WindowLink extends MessageLink {
+class WindowLink extends EndpointLink {
   readonly #target: WindowEndpoint;
   readonly #origin: string;
   readonly #id = randomId();
@@ -39,7 +40,7 @@ class WindowLink extends MessageLink {
   #peerId: unknown;
 
   constructor(target: WindowEndpoint, origin: string, batch: boolean | undefined) {
-    super({batch, up: false});
+    super(target, {batch, up: false});
     this.#target = target;
     this.#origin = origin;
     this.#unlisten = listenToPage({
@@ -64,11 +65,17 @@ class WindowLink extends MessageLink {
     this.#target.postMessage(message, this.#origin, transferables as never);
   }
 
-  protected release(cause: unknown): void {
-    this.postCloseNotice(cause);
+  protected stopListening(): void {
     this.#unlisten();
     this.#closedCheck.clear();
   }
+
+  protected setResting(resting: boolean): void {
+    this.#closedCheck.set(resting ? Infinity : CHECK_CLOSED_MS);
+  }
+
+  /** The link is up once the page that made a new one has been answered. */
+  protected override onReopened(): void {}
 
   #trusts({origin}: WindowMessage): boolean {
     return this.#origin === "*" || origin === this.#origin;
@@ -84,6 +91,7 @@ class WindowLink extends MessageLink {
     if (notice !== OPEN_NOTICE) return this.receive(event.data);
     if (id === this.#id) return;
 
+    this.onPeerHeard();
     if (id !== this.#peerId) this.#forgetPage("Its window has loaded another page.");
     this.#peerId = id;
     if (wantsAnswer) this.#greet(false);

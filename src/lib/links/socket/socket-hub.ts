@@ -35,7 +35,7 @@ class ListeningHub extends ConnectionHub<{socket: Socket}> implements SocketHub 
   constructor(address: Address, options: SocketHubOptions) {
     super(options);
     const location = (this.address = locate(address));
-    const accept = (socket: Socket): void => this.accept(dialStreams(socket, socket), {socket}, "port" in location);
+    const accept = (socket: Socket): void => this.connect(dialStreams(socket, socket), {socket}, "port" in location);
     const {tls} = options;
     this.#server = tls
       ? createTlsServer({...TCP_OPTIONS, handshakeTimeout: 10_000, ...tls}, accept)

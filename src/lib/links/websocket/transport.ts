@@ -1,6 +1,7 @@
 import {microtask} from "../../platform/scheduling.ts";
 import {messageOf} from "../../protocol/errors.ts";
 import type {Transport, TransportEvents} from "../../transport/bytes/transport.ts";
+import {tagOf} from "../../values/platform-objects.ts";
 
 /** A WebSocket hands over whole messages only. Ours are kept small, so that a frame's size is checked before it has come. */
 export const MOST_MESSAGE_BYTES = 512 * 1024;
@@ -9,7 +10,7 @@ export const MOST_MESSAGE_BYTES = 512 * 1024;
 export interface WebSocketLike {
   binaryType: string;
   readonly readyState: number;
-  readonly bufferedAmount: number;
+  readonly bufferedAmount?: number;
   send(data: never, onSent?: never): void;
   close(code?: number): void;
   addEventListener(type: never, listener: never): void;
@@ -26,7 +27,9 @@ export function webSocketTransport(socket: WebSocketLike, {data, drain, close}: 
     socket.addEventListener(type as never, listener as never);
   const onMessage = (message: unknown): void => {
     if (message instanceof Uint8Array) data(message);
-    else if (message instanceof ArrayBuffer) data(new Uint8Array(message));
+    // Under jsdom, the socket's classes are of another realm.
+    else if (ArrayBuffer.isView(message)) data(new Uint8Array(message.buffer, message.byteOffset, message.byteLength));
+    else if (tagOf(message) === "ArrayBuffer") data(new Uint8Array(message as ArrayBuffer));
     else close(new Error("The peer sent text. Is it pubsub-rpc?"));
   };
   if (socket.on) {
@@ -54,9 +57,18 @@ export function webSocketTransport(socket: WebSocketLike, {data, drain, close}: 
       }
     },
     get queuedBytes() {
-      return socket.bufferedAmount;
+      // workerd's sockets do not say.
+      return socket.bufferedAmount ?? 0;
     },
     end: () => socket.close(NORMAL_CLOSURE),
     destroy: () => (socket.terminate ? socket.terminate() : socket.close()),
   };
+}
+
+/** Deno gives a server its socket before the upgrade has finished. This resolves when that is over, one way or the other. */
+export function whenOpen(socket: WebSocketLike): Promise<unknown> | undefined {
+  if (socket.readyState >= OPEN) return undefined;
+  return new Promise((resolve) => {
+    for (const type of ["open", "close", "error"]) socket.addEventListener(type as never, resolve as never);
+  });
 }

@@ -1,4 +1,4 @@
-import type {CallOptions, Client, Frame, Link, Receiver, Target} from "../../index.ts";
+import type {CallOptions, Client, Emitter, Frame, Link, Listener, Receiver, Target} from "../../index.ts";
 import {sleep} from "../../platform/scheduling.ts";
 import {control, type Report, subject} from "./services.ts";
 import {type ConformanceEnd, Side, toEnd} from "./side.ts";
@@ -48,10 +48,15 @@ export class Trial {
     return service.client(target, {...this.end.call, signal: this.#over.signal, ...options});
   }
 
+  get #halves(): {emitter: Link | Emitter; listener: Link | Listener} {
+    const endpoint = typeof this.target === "function" ? this.target() : this.target;
+    const whole = endpoint as Link | (Emitter & Listener);
+    return "emitter" in endpoint && !("emit" in endpoint) ? endpoint : {emitter: whole, listener: whole};
+  }
+
   /** What carries the values of `valueClient`. A link that does not say is given them as text. */
   get carries(): NonNullable<Link["carries"]> | "text" {
-    const endpoint = typeof this.target === "function" ? this.target() : this.target;
-    const {carries} = ("emit" in endpoint ? endpoint : endpoint.emitter) as Partial<Link>;
+    const {carries} = this.#halves.emitter as Partial<Link>;
     return carries && !this.end.call?.serialization ? carries : "text";
   }
 
@@ -62,8 +67,7 @@ export class Trial {
 
   /** A client with a session of its own, whose frames can be changed on their way. */
   tampered({outgoing = (frame) => [frame], incoming = (frame) => frame}: Tampering): Api {
-    const endpoint = typeof this.target === "function" ? this.target() : this.target;
-    const {emitter, listener} = "emit" in endpoint ? {emitter: endpoint, listener: endpoint} : endpoint;
+    const {emitter, listener} = this.#halves;
     const emit = (channel: string, frame: unknown): void =>
       outgoing(frame as Frame).forEach((each) => emitter.emit(channel, each as Frame));
     if ("listen" in listener) return this.client({}, tamperedLink(listener, emit, incoming));

@@ -19,8 +19,8 @@ export interface BrokerLink extends Link {
   close(cause?: unknown): Promise<void>;
 }
 
-export function brokerLink(dial: DialBroker, options: BrokerOptions): BrokerLink {
-  return new DialingBrokerLink(dial, options);
+export function brokerLink(dial: DialBroker, options: BrokerOptions, remote = true): BrokerLink {
+  return new DialingBrokerLink(dial, options, remote);
 }
 
 class DialingBrokerLink extends ByteLink implements BrokerLink {
@@ -32,8 +32,8 @@ class DialingBrokerLink extends ByteLink implements BrokerLink {
   #session: BrokerSession | undefined;
   #released: Promise<void> | undefined;
 
-  constructor(dial: DialBroker, options: BrokerOptions) {
-    super(options, {remote: true, shared: true});
+  constructor(dial: DialBroker, options: BrokerOptions, remote: boolean) {
+    super(options, {remote, shared: true});
     this.#dial = dial;
     this.#prefix = readPrefix(options);
     this.#backoff = options.reconnect === false ? undefined : new Backoff(options.reconnect, () => this.#connect());

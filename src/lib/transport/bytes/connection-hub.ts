@@ -27,7 +27,7 @@ export abstract class ConnectionHub<Details extends object> extends BaseHub<Peer
   }
 
   /** Makes a peer of a connection that has been let in. */
-  protected accept(dial: Dial, details: Details, remote = true): void {
+  protected connect(dial: Dial, details: Details, remote = true): void {
     if (this.#peerCount >= this.#maxPeers) {
       const message = `The hub has ${this.#maxPeers} peers already. Try again later, or raise its "maxPeers".`;
       return this.refuse(dial, new RpcError("LIMIT_EXCEEDED", message));

@@ -6,6 +6,13 @@ import {Connection, type Side} from "./connection.ts";
 import type {ByteOptions} from "./options.ts";
 import type {Dial} from "./transport.ts";
 
+interface ConnectionTraits {
+  readonly side: Side;
+  readonly remote: boolean;
+  /** Whether it can make a new connection. By default only a dialer can. */
+  readonly redials?: boolean;
+}
+
 /** A link to one peer over any pipe for bytes. A dialer makes a new connection whenever it has lost one. */
 export class ConnectionLink extends ByteLink {
   readonly #dial: Dial;
@@ -13,18 +20,22 @@ export class ConnectionLink extends ByteLink {
   readonly #backoff: Backoff | undefined;
   #connection: Connection | undefined;
 
-  constructor(dial: Dial, options: ByteOptions & ReconnectOptions, {side, remote}: {side: Side; remote: boolean}) {
+  constructor(dial: Dial, options: ByteOptions & ReconnectOptions, traits: ConnectionTraits) {
+    const {side, remote, redials = side === "dialer"} = traits;
     super(options, {remote});
     this.#dial = dial;
     this.#side = side;
     const {reconnect} = options;
-    this.#backoff =
-      side === "dialer" && reconnect !== false ? new Backoff(reconnect, () => this.#connect()) : undefined;
+    this.#backoff = redials && reconnect !== false ? new Backoff(reconnect, () => this.#connect()) : undefined;
     this.#connect();
   }
 
   get partialBytes(): number {
     return this.#connection?.partialBytes ?? 0;
+  }
+
+  get obstacle(): unknown {
+    return this.#connection?.obstacle;
   }
 
   emit(channel: string, frame: Frame): void {

@@ -75,6 +75,10 @@ export class Connection {
     return this.#reader.partialBytes;
   }
 
+  get obstacle(): Error | undefined {
+    return this.#transport.obstacle;
+  }
+
   send(channel: string, frame: Frame): void {
     if (this.#phase !== "open") return;
     if (this.#queue.isFull) this.#queue.add(channel, frame);

@@ -6,6 +6,8 @@ export interface Transport {
   write(bytes: Uint8Array): void;
   /** Bytes that were written and have not left yet. */
   readonly queuedBytes: number;
+  /** What is holding the connection up now, if that is known. */
+  readonly obstacle?: Error | undefined;
   /** Closes once what was written has left. */
   end(): void;
   /** Closes now. It also follows an `end` that takes too long. */

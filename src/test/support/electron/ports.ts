@@ -2,6 +2,7 @@ import {type ChildProcess, fork} from "node:child_process";
 import {EventEmitter} from "node:events";
 import {bundle} from "../bundle.ts";
 import {deserialize, serialize} from "./clone.ts";
+import type {PortNews} from "./orders.ts";
 
 function checkTransfer(transfer: unknown[] = []) {
   const index = transfer.findIndex((each) => !(each instanceof MessagePortMain));
@@ -9,7 +10,7 @@ function checkTransfer(transfer: unknown[] = []) {
 }
 
 /** Electron's `MessagePortMain`: an emitter that is silent until `start()`, and can transfer nothing but ports. */
-class MessagePortMain extends EventEmitter {
+export class MessagePortMain extends EventEmitter {
   other: MessagePortMain | undefined;
   readonly #inbox: (() => void)[] = [];
   #started = false;
@@ -52,18 +53,42 @@ export class MessageChannelMain {
   }
 }
 
+const lent = new Map<number, MessagePortMain>();
+let lastPortId = 0;
+
+/** Gives a port to another process. The double relays its messages, where Electron's would not pass through main. */
+export function lendPort(port: MessagePortMain, relay: (news: PortNews) => void) {
+  const id = ++lastPortId;
+  lent.set(id, port);
+  port.on("message", ({data}) => relay({id, bytes: serialize(data)}));
+  port.on("close", () => (lent.delete(id), relay({id})));
+  port.start();
+  return id;
+}
+
+export function hearLentPort({id, bytes}: PortNews) {
+  if (bytes) lent.get(id)?.postMessage(deserialize(bytes));
+  else lent.get(id)?.close();
+}
+
 let prelude: string | undefined;
 
-/** Electron's `UtilityProcess`. Unlike a port it emits bare messages. Ports do not cross to it in this double. */
+/** Electron's `UtilityProcess`. Unlike a port it emits bare messages. */
 class UtilityProcess extends EventEmitter {
   readonly #child: ChildProcess;
+  readonly #ports: number[] = [];
 
   constructor(script: string) {
     super();
     prelude ??= bundle(new URL("parent-port.ts", import.meta.url));
     this.#child = fork(script, {serialization: "advanced", execArgv: ["--require", prelude]})
-      .on("message", (bytes: Uint8Array) => this.emit("message", deserialize(bytes)))
-      .on("exit", (code) => this.emit("exit", code ?? 0));
+      .on("message", (news: Uint8Array | PortNews) =>
+        "id" in news ? hearLentPort(news) : this.emit("message", deserialize(news)),
+      )
+      .on("exit", (code) => {
+        for (const id of this.#ports) hearLentPort({id});
+        this.emit("exit", code ?? 0);
+      });
   }
 
   get pid() {
@@ -72,7 +97,9 @@ class UtilityProcess extends EventEmitter {
 
   postMessage(message: unknown, transfer?: MessagePortMain[]) {
     checkTransfer(transfer);
-    this.#child.send(serialize(message), () => {});
+    const ports = (transfer ?? []).map((port) => lendPort(port, (news) => this.#child.send(news, () => {})));
+    this.#ports.push(...ports);
+    this.#child.send({message: serialize(message), ports}, () => {});
   }
 
   kill() {

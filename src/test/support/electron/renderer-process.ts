@@ -2,6 +2,7 @@ import {bundle} from "../bundle.ts";
 import {killProcess, startProcess} from "../workers.ts";
 import {deserialize} from "./clone.ts";
 import type {News, Order} from "./orders.ts";
+import {hearLentPort} from "./ports.ts";
 
 const script = bundle(new URL("renderer/entry.ts", import.meta.url));
 
@@ -26,6 +27,7 @@ export class RendererProcess {
     this.#child.unref();
     this.#child.on("message", (news: News) => {
       if (news.type === "done") this.#waiting.get(news.ticket)?.(news);
+      else if (news.type === "port") hearLentPort(news);
       else this.#onNews?.(news);
     });
   }

@@ -25,6 +25,8 @@ export class WebContents extends EventEmitter {
   readonly mainFrame = new WebFrameMain(null);
   /** What its pages threw and nobody caught. */
   readonly uncaught: string[] = [];
+  /** How often a navigation's `frame` was read, which has aborted main in some versions. */
+  frameReads = 0;
   readonly #ipcMain: EventEmitter;
   readonly #preferences: WebPreferences;
   readonly #subframes = this.mainFrame.frames;
@@ -41,6 +43,10 @@ export class WebContents extends EventEmitter {
 
   executeJavaScript(code: string) {
     return this.mainFrame.executeJavaScript(code);
+  }
+
+  isDestroyed() {
+    return this.#destroyed !== undefined;
   }
 
   reload(course?: Course) {
@@ -129,13 +135,15 @@ export class WebContents extends EventEmitter {
 
   #start(url: string, frame: WebFrameMain, isSameDocument: boolean) {
     const isMainFrame = frame === this.mainFrame;
-    this.emit("did-start-navigation", {url, isSameDocument, isMainFrame, frame}, url, isSameDocument, isMainFrame);
+    const read = () => (this.frameReads++, frame);
+    const details = Object.defineProperty({url, isSameDocument, isMainFrame}, "frame", {get: read});
+    this.emit("did-start-navigation", details, url, isSameDocument, isMainFrame);
   }
 
   #load({process, routingId}: Host, url: string, isMain: boolean) {
-    const {preload, contextIsolation: isolated = true, nodeIntegrationInSubFrames} = this.#preferences;
+    const {preload, contextIsolation: isolated = true, nodeIntegrationInSubFrames, throttled} = this.#preferences;
     const runsPreload = isMain || nodeIntegrationInSubFrames;
-    return process.ask({type: "load", routingId, url, isolated, preload: runsPreload ? preload : undefined});
+    return process.ask({type: "load", routingId, url, isolated, throttled, preload: runsPreload ? preload : undefined});
   }
 
   #dispose(frame: WebFrameMain) {

@@ -1,4 +1,5 @@
 import {serialize} from "./clone.ts";
+import {lendPort, type MessagePortMain} from "./ports.ts";
 import type {RendererProcess} from "./renderer-process.ts";
 
 /** Chromium's RenderFrameHost: a frame's place in one renderer. A navigation either keeps it or swaps it. */
@@ -64,8 +65,8 @@ export class WebFrameMain {
     }
   }
 
-  postMessage(channel: string, message: unknown) {
-    this.#send(channel, [message]);
+  postMessage(channel: string, message: unknown, transfer?: MessagePortMain[]) {
+    this.#send(channel, [message], transfer);
   }
 
   async executeJavaScript(code: string, {inPreload = false} = {}) {
@@ -73,10 +74,11 @@ export class WebFrameMain {
     return process.ask({type: "evaluate", routingId, code, inPreload});
   }
 
-  #send(channel: string, args: unknown[]) {
+  #send(channel: string, args: unknown[], transfer: MessagePortMain[] = []) {
     const bytes = serialize(args);
     const {process, routingId} = this.#live();
-    process.tell({type: "ipc", routingId, channel, bytes});
+    const ports = transfer.map((port) => lendPort(port, (news) => process.tell({type: "port", routingId, ...news})));
+    process.tell({type: "ipc", routingId, channel, bytes, ports});
   }
 
   #live() {

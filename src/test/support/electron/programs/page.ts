@@ -1,6 +1,7 @@
 // A page whose globals let a test drive it. With "?watch" in its URL it opens a stream as it loads.
 import * as rpc from "pubsub-rpc";
 import {exposedLink, ipcRendererLink} from "pubsub-rpc/electron";
+import {portLink} from "pubsub-rpc/port";
 import * as testing from "pubsub-rpc/testing";
 import {firstValueFrom, Observable} from "rxjs";
 import {sample} from "../../sample.ts";
@@ -28,4 +29,14 @@ if (location.search.includes("watch")) {
     .subscribe({next: (value) => (seen.push(value), onValue()), error: ({code}) => (seen.push(code), onValue())});
 }
 
-Object.assign(globalThis, rpc, testing, {api, connect, failure, firstValueFrom, nextValue, Observable, sample, seen});
+Object.assign(globalThis, rpc, testing, {
+  api,
+  connect,
+  failure,
+  firstValueFrom,
+  nextValue,
+  Observable,
+  portLink,
+  sample,
+  seen,
+});

@@ -16,7 +16,9 @@ function obey(order: Order): unknown {
       pages.delete(order.routingId);
       return page?.unload(order.pagehide);
     case "ipc":
-      return page?.receive(order.channel, order.bytes);
+      return page?.receive(order.channel, order.bytes, order.ports);
+    case "port":
+      return page?.receiveOnPort(order);
     case "evaluate":
       return page!.evaluate(order.code, order.inPreload);
   }

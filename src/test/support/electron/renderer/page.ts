@@ -4,7 +4,7 @@ import {fileURLToPath} from "node:url";
 import {format} from "node:util";
 import {runInContext, Script} from "node:vm";
 import {serialize} from "../clone.ts";
-import type {News, Order} from "../orders.ts";
+import type {News, Order, PortNews} from "../orders.ts";
 import {createContextBridge} from "./context-bridge.ts";
 import {World} from "./world.ts";
 
@@ -30,9 +30,12 @@ export class Page {
   readonly #ipcRenderer = new EventEmitter();
   readonly #main: World;
   readonly #isolated: World;
+  readonly #ports = new Map<number, EventTarget>();
+  readonly #tell: (news: News) => void;
   #unloaded = false;
 
-  constructor({routingId, url, preload, isolated}: Order & {type: "load"}, tell: (news: News) => void) {
+  constructor({routingId, url, preload, isolated, throttled}: Order & {type: "load"}, tell: (news: News) => void) {
+    this.#tell = tell;
     const html = url.startsWith("file:") ? readFileSync(fileURLToPath(url), "utf8") : "";
     const elements = new Map([...html.matchAll(/ id="(.+?)"/g)].map(([, id]) => [id, new Element()]));
     const log = (...args: unknown[]) => tell({type: "console", message: format(...args)});
@@ -43,8 +46,8 @@ export class Page {
       addEventListener: this.#window.addEventListener.bind(this.#window),
       removeEventListener: this.#window.removeEventListener.bind(this.#window),
     };
-    this.#main = new World(dom);
-    this.#isolated = isolated ? new World(dom) : this.#main;
+    this.#main = new World(dom, throttled);
+    this.#isolated = isolated ? new World(dom, throttled) : this.#main;
 
     const send = (channel: string, ...args: unknown[]) => {
       if (!this.#unloaded) tell({type: "ipc", routingId, channel, bytes: serialize(args)});
@@ -64,8 +67,26 @@ export class Page {
     }
   }
 
-  receive(channel: string, bytes: Uint8Array) {
-    this.#ipcRenderer.emit(channel, {sender: this.#ipcRenderer, ports: []}, ...this.#isolated.read(bytes));
+  receive(channel: string, bytes: Uint8Array, portIds: number[] = []) {
+    const ports = portIds.map((id) => this.#openPort(id));
+    this.#ipcRenderer.emit(channel, {sender: this.#ipcRenderer, ports}, ...this.#isolated.read(bytes));
+  }
+
+  receiveOnPort({id, bytes}: PortNews) {
+    const event = bytes ? Object.assign(new Event("message"), {data: this.#isolated.read(bytes)}) : new Event("close");
+    this.#ports.get(id)?.dispatchEvent(event);
+  }
+
+  /** Main and utility processes get `null` for a message that moves a buffer. */
+  #openPort(id: number) {
+    const port = Object.assign(new EventTarget(), {
+      postMessage: (message: unknown, transfer: unknown[] = []) =>
+        this.#tell({type: "port", id, bytes: serialize(transfer.length > 0 ? null : message)}),
+      start() {},
+      close: () => this.#tell({type: "port", id}),
+    });
+    this.#ports.set(id, port);
+    return port;
   }
 
   evaluate(code: string, inPreload: boolean): unknown {
@@ -75,6 +96,7 @@ export class Page {
   unload(pagehide: boolean) {
     if (pagehide) this.#window.dispatchEvent(Object.assign(new Event("pagehide"), {persisted: false}));
     this.#unloaded = true;
+    for (const id of this.#ports.keys()) this.#tell({type: "port", id});
     this.#main.end();
     this.#isolated.end();
   }

@@ -11,12 +11,12 @@ export class World {
   readonly #inlet;
   #ended = false;
 
-  constructor(dom: object) {
+  constructor(dom: object, throttled = false) {
     const clear = (timer: NodeJS.Timeout) => void (this.#timers.delete(timer), clearTimeout(timer));
     const start =
       (repeats: boolean) =>
       (run: (...args: unknown[]) => void, ms?: number, ...args: unknown[]) => {
-        if (this.#ended) return undefined;
+        if (this.#ended || throttled) return 0;
         const timer: NodeJS.Timeout = setInterval(() => (repeats || clear(timer), run(...args)), ms);
         this.#timers.add(timer);
         return timer;
@@ -28,6 +28,7 @@ export class World {
       Blob,
       DOMException,
       File,
+      MessageChannel,
       TextDecoder,
       TextEncoder,
       URL,
