@@ -22,6 +22,14 @@ const FILE_NAME = /^\s*\/\/ *(?<name>[\w./-]+\.[cm]?ts)\b/;
 /** `npm run install:electron` installs these. */
 export const ELECTRON_DECLARATIONS = "src/example/electron/node_modules/electron/electron.d.ts";
 
+/** These pages import packages that only a folder of host tests installs, so their samples are compiled in it. */
+const HOST_OF_PAGE: Record<string, string> = {
+  "docs/react.md": "src/test/hosts/frameworks",
+  "docs/vue-and-angular.md": "src/test/hosts/frameworks",
+  "docs/testing.md": "src/test/hosts/frameworks",
+  "docs/transports.md": "src/test/hosts/transports",
+};
+
 /** The README and the pages of docs/, in the copy of the repository at `root`. */
 export function allPages(root = "."): string[] {
   const docs = join(root, "docs");
@@ -47,7 +55,7 @@ export function checkSamples(pages: readonly string[], overrides?: CompilerOptio
 
   for (const block of pages.flatMap(blocksOf).filter(({language}) => ["ts", "typescript"].includes(language))) {
     const name = block.fileName ?? `line-${block.fenceLine}.ts`;
-    const file = join(".tmp/docs", block.page, name);
+    const file = join(HOST_OF_PAGE[block.page] ?? ".", ".tmp/docs", block.page, name);
     if (blocks.has(file)) faults.push(`${block.page}:${block.fenceLine}: An earlier block is also named ${name}.`);
     else blocks.set(file, block);
   }

@@ -1,5 +1,5 @@
 // Runs the checks in src/test/hosts against the packed build.
-// Usage: npm run test:hosts -- [--no-build] [FOLDER or FILE ...] [-- OPTIONS FOR AVA]
+// Usage: npm run test:hosts -- [--no-build | --install-only] [FOLDER or FILE ...] [-- OPTIONS FOR AVA]
 import {execFileSync, spawnSync} from "node:child_process";
 import {cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync} from "node:fs";
 import {join, relative} from "node:path";
@@ -40,7 +40,7 @@ const succeeds = (...args: string[]): boolean => spawnSync("npx", args, {stdio: 
 
 const args = process.argv.slice(2);
 const avaOptions = args.includes("--") ? args.splice(args.indexOf("--")).slice(1) : [];
-const named = args.filter((arg) => arg !== "--no-build").map((arg) => (existsSync(arg) ? relative(HOSTS, arg) : arg));
+const named = args.filter((arg) => !arg.startsWith("--")).map((arg) => (existsSync(arg) ? relative(HOSTS, arg) : arg));
 const all = readdirSync(HOSTS).filter((name) => existsSync(join(HOSTS, name, "package.json")));
 const chosen = named.length > 0 ? named : all;
 const folders = [...new Set(chosen.map((path) => path.split(/[\\/]/)[0]!))];
@@ -48,6 +48,11 @@ const folders = [...new Set(chosen.map((path) => path.split(/[\\/]/)[0]!))];
 for (const folder of folders.filter((name) => !all.includes(name))) {
   console.error(`${HOSTS} has no folder "${folder}" with a package.json. It has: ${all.join(", ")}.`);
   process.exit(1);
+}
+
+if (args.includes("--install-only")) {
+  for (const folder of folders) install(join(HOSTS, folder));
+  process.exit();
 }
 
 if (!args.includes("--no-build") || !existsSync(join(PACKED, "package"))) pack();
