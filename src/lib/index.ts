@@ -9,6 +9,7 @@ export type {ScanService} from "./definition/scan.ts";
 export type {Schema, SchemaInput, SchemaOutput} from "./definition/schemas.ts";
 export {observableToSubscribableLike, subscribableLikeToObservable} from "./definition/subscribable-like.ts";
 export type {SubscribableLike} from "./definition/subscribable-like.ts";
+export type {Flat} from "./definition/groups.ts";
 export type {ApiDefinition, InputOf, OutputOf} from "./definition/types.ts";
 
 export type {Client} from "./caller/client.ts";
@@ -19,6 +20,9 @@ export type {Target} from "./caller/sessions.ts";
 export type {Context, ProviderCall, ProviderMiddleware} from "./provider/context.ts";
 export type {RegisterOptions} from "./provider/options.ts";
 export type {Registration, Source} from "./provider/registration.ts";
+
+export {withCallbacks, withHandle} from "./nested/markers.ts";
+export type {CallbackCalls, Callbacks, Handle, HandleObject} from "./nested/markers.ts";
 
 export {BaseHub} from "./transport/base-hub.ts";
 export {BaseLink} from "./transport/base-link.ts";

@@ -1,8 +1,9 @@
 import type {Sink} from "../calls/sink.ts";
 import {runHere} from "../platform/async-context.ts";
 import {peerClosed, RpcError, type RpcErrorDetails} from "../protocol/errors.ts";
-import type {CompleteFrame, NextFrame, ReplyFrame, RequestFrame} from "../protocol/frames.ts";
-import {readReply, readThrown, type Vetter} from "../values/incoming.ts";
+import type {CallFrame, CompleteFrame, Meta, NextFrame, ReplyFrame, RequestFrame} from "../protocol/frames.ts";
+import type {Link} from "../protocol/link.ts";
+import {readReply, readThrown} from "../values/incoming.ts";
 import type {Expiring, ClockWindow} from "./deadlines.ts";
 import type {KnownProvider} from "./finders/finder.ts";
 import type {Plan} from "./options.ts";
@@ -17,9 +18,30 @@ export interface Handle {
 /** The handle of a call that failed before it started. */
 export const NOT_STARTED: Handle = {cancel: () => {}, grant: () => {}};
 
+/** Joins a call to the callbacks or the handle that live in it. */
+export interface CallNest {
+  /** Set as the call starts. */
+  call?: Call;
+  /** Starts the calls on its handle, where that is not simply its session. */
+  starter?: Starter;
+  readonly callbacks?: {
+    readonly isAnswering: boolean;
+    receive(frame: CallFrame, call: Call): void;
+    onSendFailure(frame: CallFrame, cause: unknown): void;
+  };
+}
+
+/** A session, or what stands before several. */
+export interface Starter {
+  /** Throws if the call cannot even be held. */
+  start(plan: Plan, input: unknown, meta: Meta | undefined, sink: Sink, nest?: CallNest): Handle;
+}
+
 /** What a call needs of its session. */
-export interface CallHost {
-  readonly vetter: Vetter;
+export interface CallHost extends Starter {
+  readonly link: Link;
+  /** Sends a frame to a call's provider, on behalf of one of its callbacks. */
+  sendWithin(call: Call, frame: CallFrame): void;
   /** Forgets a call, and tells its provider to stop if `cancel`. It returns false if the call had already ended. */
   end(call: Call, cancel: boolean): boolean;
   isOpen(call: Call): boolean;
@@ -41,7 +63,8 @@ export class Call implements Handle, Expiring {
   seeking = false;
   /** Where a request that was held is sent from. */
   inContext = runHere;
-  readonly #host: CallHost;
+  readonly host: CallHost;
+  callbacks: CallNest["callbacks"] = undefined;
   readonly #sink: Sink;
   #answered = false;
   #received = 0;
@@ -52,13 +75,14 @@ export class Call implements Handle, Expiring {
     this.uid = request.uid;
     this.plan = plan;
     this.waitStart = waitStart;
-    this.#host = host;
+    this.host = host;
     this.#sink = sink;
     this.#granted = request.window ?? (request.kind === "observable" ? Infinity : 0);
   }
 
-  /** A source that is waiting for its reader is not idle. */
+  /** A source that is waiting for its reader is not idle, and nor is a handler that is waiting for a callback. */
   get deadline(): number {
+    if (this.callbacks?.isAnswering) return Infinity;
     if (!this.#answered) return this.waitStart.until + this.plan.timeoutMs;
     return this.#isPaused ? Infinity : this.waitStart.until + this.plan.idleTimeoutMs;
   }
@@ -72,13 +96,13 @@ export class Call implements Handle, Expiring {
       switch (frame.type) {
         case "complete":
           this.#checkNoneLost(frame.seq ?? 0);
-          return this.complete(this.plan.action.kind === "promise" ? this.#read(frame) : undefined);
+          return this.complete(this.plan.action.wireKind === "promise" ? this.#read(frame) : undefined);
         case "next":
           return this.#onNext(frame);
         case "accept":
           return this.#answered || !this.plan.accept ? undefined : this.#awaitValue();
         case "error":
-          return this.fail(this.#placed(readThrown(frame.error, this.plan.service, this.#host.vetter)), false);
+          return this.fail(this.#placed(readThrown(frame.error, this.plan.service, this.host.link)), false);
       }
     } catch (error) {
       this.fail(this.#placed(error));
@@ -86,22 +110,27 @@ export class Call implements Handle, Expiring {
   }
 
   complete(value?: unknown): void {
-    if (this.#host.end(this, false)) this.#sink.complete(value);
+    if (this.host.end(this, false)) this.#sink.complete(value);
   }
 
   fail(error: unknown, cancel = true): void {
-    if (this.#host.end(this, cancel)) this.#sink.error(error);
+    if (this.host.end(this, cancel)) this.#sink.error(error);
   }
 
   cancel(): void {
-    this.#host.end(this, true);
+    this.host.end(this, true);
   }
 
   grant(count: number): void {
-    if (!this.#host.isOpen(this)) return;
+    if (!this.host.isOpen(this)) return;
     if (this.#isPaused) this.#awaitValue();
     this.#granted += count;
-    this.#host.grant(this, count);
+    this.host.grant(this, count);
+  }
+
+  restartTimeout(): void {
+    const ms = this.#answered ? this.plan.idleTimeoutMs : this.plan.timeoutMs;
+    if (ms !== Infinity && this.host.isOpen(this)) this.waitStart = this.host.wait(ms);
   }
 
   expire(): void {
@@ -114,7 +143,7 @@ export class Call implements Handle, Expiring {
     const hint = details.sent
       ? `The call was sent. If its handler is just slow, raise "${this.#answered ? "idleTimeoutMs" : "timeoutMs"}".`
       : "No provider has answered. Is one registered on this channel?";
-    this.fail(new RpcError("TIMEOUT", message, {...details, cause: this.#host.timedOut(this) ?? new Error(hint)}));
+    this.fail(new RpcError("TIMEOUT", message, {...details, cause: this.host.timedOut(this) ?? new Error(hint)}));
   }
 
   #onNext(frame: NextFrame): void {
@@ -132,9 +161,8 @@ export class Call implements Handle, Expiring {
   }
 
   #awaitValue(): void {
-    const {idleTimeoutMs} = this.plan;
     this.#answered = true;
-    if (idleTimeoutMs !== Infinity) this.waitStart = this.#host.wait(idleTimeoutMs);
+    this.restartTimeout();
   }
 
   #checkNoneLost(seq: number): void {
@@ -143,7 +171,7 @@ export class Call implements Handle, Expiring {
 
   #read(frame: NextFrame | CompleteFrame): unknown {
     const {service, options} = this.plan;
-    return readReply(frame, Boolean(options.serialization), service, this.#host.vetter);
+    return readReply(frame, Boolean(options.serialization), service, this.host.link);
   }
 
   /** A handler may pass on the failure of a call of its own. This request did leave, whatever that one did. */

@@ -1,6 +1,6 @@
 import {Observable} from "rxjs";
 import type {Action} from "../definition/actions.ts";
-import type {ActionName, InputOf, OutputOf} from "../definition/types.ts";
+import type {ActionName, IfGroup, InputOf, OutputOf} from "../definition/types.ts";
 import {clock} from "../platform/clock.ts";
 import {Timer} from "../platform/timer.ts";
 import {duration} from "../protocol/limits.ts";
@@ -8,7 +8,7 @@ import {type Hub, isHub} from "../protocol/link.ts";
 import {withMethods} from "./client.ts";
 import {createInvoker} from "./invoker.ts";
 import {type CallerService, type CallOptions, mergeOptions, planCall} from "./options.ts";
-import {sessionFinder, type Target} from "./sessions.ts";
+import {schedulerOf, sessionFinder, type Target} from "./sessions.ts";
 import {onAbort} from "./stops.ts";
 
 const DEFAULT_DISCOVERY_MS = 250;
@@ -19,16 +19,19 @@ export interface GatherOptions<Args extends unknown[] = unknown[]> extends CallO
   discoveryMs?: number | undefined;
 }
 
-/** One provider's result or failure. `from` is a hub's peer, or the id of a provider on a bus. */
+/** One provider's result or failure. `from` is a hub's peer, the id of a provider on a bus, or a worker's place in its pool. */
 export type Gathered<T, From> = PromiseSettledResult<T> & {from: From};
 
 /** A method for each Promise action, which calls every provider. */
 export type Gatherer<Api, From, Args extends unknown[] = unknown[]> = {
-  readonly [Name in ActionName<Api> as Api[Name] extends {outType: "promise"} ? Name : never]: (
+  readonly [
+    Name in ActionName<Api> as Api[Name] extends {outType: "promise"} ? Name : IfGroup<Api[Name], Name, never>
+  ]: ((
     this: void,
     input: InputOf<Api[Name]>,
     options?: GatherOptions<Args>,
-  ) => Promise<Gathered<OutputOf<Api[Name]>, From>[]>;
+  ) => Promise<Gathered<OutputOf<Api[Name]>, From>[]>) &
+    IfGroup<Api[Name], Gatherer<Api[Name], From, Args>, unknown>;
 };
 
 export function observeProviders(service: CallerService, target: Target, options: CallOptions): Observable<number> {
@@ -37,7 +40,7 @@ export function observeProviders(service: CallerService, target: Target, options
 }
 
 export function createGatherer(service: CallerService, target: Target | Hub, defaults: GatherOptions): object {
-  return withMethods(service, (action) =>
+  return withMethods(service.actions, (action) =>
     action.kind === "promise"
       ? (input, options) => gather(service, action, target, input, mergeOptions(defaults, options))
       : undefined,
@@ -51,6 +54,10 @@ async function gather(
   input: unknown,
   options: GatherOptions,
 ): Promise<Gathered<unknown, unknown>[]> {
+  if (action.nesting)
+    throw new TypeError(
+      `gather() cannot call "${action.name}", since ${action.nesting.ability} belong to one provider. Call each of them with a client.`,
+    );
   options.signal?.throwIfAborted();
   const {timeoutMs} = planCall(service, action, options, true);
   const results = new Map<unknown, Promise<Gathered<unknown, unknown>>>();
@@ -63,8 +70,11 @@ async function gather(
     );
   };
 
+  const workers = schedulerOf(target)?.everyWorker();
   if (isHub(target)) {
     for (const peer of target.peers) ask(peer, peer);
+  } else if (workers) {
+    workers.forEach((worker, index) => ask(index, worker));
   } else {
     const startedAt = clock.now();
     const discoveryMs = Math.min(duration("discoveryMs", options.discoveryMs ?? DEFAULT_DISCOVERY_MS), timeoutMs);

@@ -5,10 +5,10 @@ import {captureContext} from "../platform/async-context.ts";
 import {microtask} from "../platform/scheduling.ts";
 import type {Meta} from "../protocol/frames.ts";
 import {rejectAtAwaiter} from "./awaiting-stack.ts";
-import {compose, type Start} from "./layers.ts";
+import {compose, inSession, type SessionStart, type Start} from "./layers.ts";
 import type {Plan} from "./options.ts";
 import {Reader} from "./reader.ts";
-import type {Target} from "./sessions.ts";
+import {starterFinder, type Target} from "./sessions.ts";
 
 /** An action as a function of its input. */
 export type Invoker = (input: unknown) => unknown;
@@ -29,9 +29,22 @@ class PromiseSink implements Sink {
   }
 }
 
-/** Gives a call the shape that its marker promises. */
+/** The caller's side of an action's `nesting`. */
+export interface CallerNesting {
+  createInvoker(plan: Plan, start: SessionStart): Invoker;
+}
+
 export function createInvoker(plan: Plan, target: Target): Invoker {
-  const start = compose(plan, target);
+  return invokerOver(plan, inSession(plan, starterFinder(plan.service, target, plan.options)));
+}
+
+export function invokerOver(plan: Plan, start: SessionStart): Invoker {
+  const nesting = plan.action.nesting as CallerNesting | undefined;
+  return nesting ? nesting.createInvoker(plan, start) : shapeCall(plan, compose(plan, start));
+}
+
+/** Gives a call the shape that its marker promises. */
+export function shapeCall(plan: Plan, start: Start): Invoker {
   const {meta, signal} = plan.options;
   switch (plan.action.kind) {
     case "promise":

@@ -11,19 +11,21 @@ import {CheckedSink, type Sink} from "../calls/sink.ts";
 import {log} from "../platform/logger.ts";
 import {peerClosed, RpcError} from "../protocol/errors.ts";
 import type {Meta} from "../protocol/frames.ts";
-import {type Handle, NOT_STARTED} from "./call.ts";
+import {type CallNest, type Handle, NOT_STARTED, type Starter} from "./call.ts";
 import {Guard} from "./guard.ts";
 import type {Plan} from "./options.ts";
-import {sessionFinder, type Target} from "./sessions.ts";
 import {FINISHED, finishSignal, onAbort} from "./stops.ts";
 
 /** Starts a call. It never throws: every failure goes to the sink. */
 export type Start = (input: unknown, meta: Meta | undefined, sink: Sink) => Handle;
 
+/** The innermost `Start`, which hands a call to its session. */
+export type SessionStart = (input: unknown, meta: Meta | undefined, sink: Sink, nest?: CallNest) => Handle;
+
 /** Wraps the session's `start` in a layer for each option that is set, so that an unused one costs nothing. */
-export function compose(plan: Plan, target: Target): Start {
+export function compose(plan: Plan, inner: Start): Start {
   const {checkOutput, middleware, signal, finishPromise, notificationWrapper} = plan.options;
-  let start = inSession(plan, target);
+  let start = inner;
   if (checkOutput) start = withOutputCheck(start, plan);
   if (middleware?.length) start = withMiddleware(start, plan, middleware);
   if (signal) start = withStop(start, plan, signal);
@@ -32,11 +34,10 @@ export function compose(plan: Plan, target: Target): Start {
   return start;
 }
 
-function inSession(plan: Plan, target: Target): Start {
-  const session = sessionFinder(plan.service, target, plan.options);
-  return (input, meta, sink) => {
+export function inSession(plan: Plan, session: () => Starter): SessionStart {
+  return (input, meta, sink, nest) => {
     try {
-      return session().start(plan, input, meta, sink);
+      return session().start(plan, input, meta, sink, nest);
     } catch (error) {
       const details = {channel: plan.service.channel, method: plan.action.name, sent: false};
       sink.error(error instanceof RpcError ? peerClosed(error, details) : error);

@@ -6,6 +6,7 @@ import {count, duration} from "../protocol/limits.ts";
 import type {EventResolver} from "../transport/emitter-link.ts";
 import type {ListedTypes} from "../values/listed-types.ts";
 import type {ErrorClasses} from "../values/serialization.ts";
+import type {KnownProvider} from "./finders/finder.ts";
 
 const DEFAULT_WINDOW = 64;
 
@@ -52,6 +53,12 @@ export interface CallerService {
   readonly logger: Logger | undefined;
 }
 
+/** A call that others live in. */
+export interface EnclosingCall {
+  readonly uid: number;
+  readonly provider: KnownProvider | undefined;
+}
+
 /** Everything about a call but its input, worked out once for any number of calls. A span of `Infinity` is off. */
 export interface Plan {
   readonly service: CallerService;
@@ -62,6 +69,8 @@ export interface Plan {
   readonly window: number;
   /** The provider's `accept` is a stream's first response, rather than its first value. */
   readonly accept: boolean;
+  /** The call that opened the handle whose action this is. */
+  readonly within?: EnclosingCall;
 }
 
 export function planCall(service: CallerService, action: Action, options: CallOptions, accept: boolean): Plan {

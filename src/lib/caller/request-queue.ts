@@ -7,7 +7,7 @@ import type {Link} from "../protocol/link.ts";
 import {Outgoing} from "../values/outgoing.ts";
 import type {Call} from "./call.ts";
 import type {KnownProvider, ProviderFinder} from "./finders/finder.ts";
-import {writeRequestFor} from "./request.ts";
+import {protectInput, writeRequestFor} from "./request.ts";
 
 type Send = (request: RequestFrame, provider: KnownProvider) => void;
 
@@ -29,7 +29,7 @@ export class RequestQueue {
 
   add(call: Call, request: RequestFrame): void {
     // An Observable's request waits for a microtask, since a synchronous emitter would answer inside subscribe().
-    const waits = this.#sending || this.#held.size > 0 || this.#finder.isEmpty || request.kind === "observable";
+    const waits = this.#sending || this.#held.size > 0 || this.#lacksProvider(call) || request.kind === "observable";
     if (waits || this.#link.overloaded || this.#lacksChosen(call) || awaitsBlobs(request)) this.#hold(call, request);
     else this.#dispatch(call, request);
   }
@@ -50,7 +50,8 @@ export class RequestQueue {
   readonly #flush = (): void => {
     this.#flushQueued = false;
     for (const [call, request] of this.#held) {
-      if (this.#finder.isEmpty || awaitsBlobs(request)) return;
+      if (awaitsBlobs(request)) return;
+      if (this.#lacksProvider(call)) continue;
       if (this.#link.overloaded) return WaitingLine.of(this.#link, "overloaded").join(this.#flush);
       if (call.seeking && this.#lacksChosen(call)) continue;
       this.#held.delete(call);
@@ -66,15 +67,19 @@ export class RequestQueue {
     const {input} = request;
     const fail = (cause: unknown): void => call.fail(sendFailure(cause, call.details));
     try {
-      if (input instanceof Outgoing) input.copyBuffers();
-      else if (this.#link.copy) request.input = this.#link.copy(input);
+      protectInput(request, this.#link);
     } catch (cause) {
       return fail(cause);
     }
     if (input instanceof Outgoing && input.hasUnreadBlobs) input.readBlobs().then(() => this.flushSoon(), fail);
     const chosen = call.plan.options.provider;
     if (chosen !== undefined && this.#lacksChosen(call)) this.#seek(chosen, call, request);
-    if (!this.#finder.isEmpty) this.flushSoon();
+    if (!this.#lacksProvider(call)) this.flushSoon();
+  }
+
+  /** A provider that is draining takes no new work, but its open handles go on. */
+  #lacksProvider({plan}: Call): boolean {
+    return this.#finder.isEmpty && !plan.within?.provider?.draining;
   }
 
   /** The call has chosen a provider that the session does not know. */
@@ -92,9 +97,13 @@ export class RequestQueue {
   }
 
   #dispatch(call: Call, request: RequestFrame): void {
-    const chosen = call.plan.options.provider;
-    const provider = chosen === undefined ? this.#finder.next() : this.#finder.known.get(chosen);
-    if (!provider || provider.draining) return call.fail(peerClosed(`No provider has the id ${chosen}.`, call.details));
+    const {
+      within,
+      options: {provider: chosen},
+    } = call.plan;
+    const provider = within?.provider ?? (chosen === undefined ? this.#finder.next() : this.#finder.known.get(chosen));
+    if (!provider || (provider.draining && !within))
+      return call.fail(peerClosed(`No provider has the id ${chosen}.`, call.details));
     try {
       writeRequestFor(provider, request);
     } catch (cause) {

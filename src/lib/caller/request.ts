@@ -1,3 +1,4 @@
+import {lacksAbility} from "../protocol/abilities.ts";
 import {sendFailure} from "../protocol/errors.ts";
 import {EVERYONE, type Meta, type RequestFrame} from "../protocol/frames.ts";
 import type {Link} from "../protocol/link.ts";
@@ -11,13 +12,15 @@ import type {Plan} from "./options.ts";
  * An input that has to be written for its provider is an `Outgoing`, until `writeRequestFor`.
  */
 export function createRequest(plan: Plan, input: unknown, meta: Meta | undefined, link: Link): RequestFrame {
-  const {name, wireKind} = plan.action;
+  const {name, wireKind, nesting} = plan.action;
   const request: RequestFrame = {type: "request", from: EVERYONE, to: EVERYONE, uid: 0, name, input};
   if (wireKind !== "promise") {
     request.kind = wireKind;
     if (plan.accept && wireKind !== "notification") request.accept = true;
     if (wireKind === "asyncIterable") request.window = plan.window;
   }
+  if (nesting) request.nests = nesting.ability;
+  if (plan.within) request.within = plan.within.uid;
   try {
     putValues(request, plan, meta && {...meta}, link);
   } catch (cause) {
@@ -41,11 +44,22 @@ function putValues(request: RequestFrame, {service, options}: Plan, meta: Meta |
   } else request.input = serialized ? serialize(input, {errors, stacks: false}) : input;
 }
 
-/** Throws if the provider could not read the input. */
+/** Throws if the provider could not read the request. */
 export function writeRequestFor(provider: KnownProvider, request: RequestFrame): void {
+  if (request.nests && !provider.abilities.includes(request.nests))
+    throw lacksAbility(request.nests, `"${request.name}" has ${request.nests}`);
   if (!(request.input instanceof Outgoing)) return;
   const {value, meta, flat} = request.input.writeFor(provider);
   request.input = value;
   if (meta) request.meta = meta;
   if (flat) request.flat = true;
+}
+
+/** Makes the input of a request that has to wait safe from later changes. */
+export function protectInput(request: RequestFrame, link: Link): void {
+  const {input} = request;
+  if (input instanceof Outgoing) input.copyBuffers();
+  // A record has been copied already, unless the link encodes it by itself.
+  else if (link.copy && (link.carries === "bytes" || !link.carries || ArrayBuffer.isView(input)))
+    request.input = link.copy(input);
 }

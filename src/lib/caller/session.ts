@@ -5,10 +5,17 @@ import type {Sink} from "../calls/sink.ts";
 import {Timer} from "../platform/timer.ts";
 import {ABILITIES} from "../protocol/abilities.ts";
 import {peerClosed, RpcError, sendFailure} from "../protocol/errors.ts";
-import {EVERYONE, type Frame, type Meta, PROTOCOL_VERSION, type RequestFrame} from "../protocol/frames.ts";
+import {
+  type CallFrame,
+  EVERYONE,
+  type Frame,
+  isOfCallback,
+  type Meta,
+  PROTOCOL_VERSION,
+  type RequestFrame,
+} from "../protocol/frames.ts";
 import type {Link, LinkState} from "../protocol/link.ts";
-import type {Vetter} from "../values/incoming.ts";
-import {Call, type CallHost, type Handle} from "./call.ts";
+import {Call, type CallHost, type CallNest} from "./call.ts";
 import {Deadlines, type ClockWindow} from "./deadlines.ts";
 import {BusFinder} from "./finders/bus-finder.ts";
 import {DirectFinder} from "./finders/direct-finder.ts";
@@ -27,7 +34,7 @@ const BARE_LINGER_MS = 500;
 export class Session implements CallHost, PresenceHost {
   /** A session on a bare emitter ends soon after its last call. The next call needs a new one. */
   ended = false;
-  readonly #link: Link;
+  readonly link: Link;
   readonly #presence: Presence;
   readonly #finder: ProviderFinder;
   readonly #calls = new CallTable<Call>();
@@ -43,7 +50,7 @@ export class Session implements CallHost, PresenceHost {
   #lastDrop: {readonly lastUid: number; readonly cause: unknown} | undefined;
 
   constructor(channel: string, link: Link, bare?: {emitter: Outlet; onEnd: () => void}) {
-    this.#link = link;
+    this.link = link;
     const host: FinderHost = {
       isBusy: () => this.#isBusy,
       sayHello: (to) => this.#sayHello(to),
@@ -75,28 +82,38 @@ export class Session implements CallHost, PresenceHost {
     this.#heartbeat.setInterval(ms);
   }
 
-  /** Throws if the call cannot even be held. */
-  start(plan: Plan, input: unknown, meta: Meta | undefined, sink: Sink): Handle {
-    const {status, cause} = this.#link.state;
+  start(plan: Plan, input: unknown, meta: Meta | undefined, sink: Sink, nest?: CallNest): Call {
+    return this.startRequest(plan, createRequest(plan, input, meta, this.link), sink, nest);
+  }
+
+  startRequest(plan: Plan, request: RequestFrame, sink: Sink, nest?: CallNest): Call {
+    const {status, cause} = this.link.state;
     if (status === "closed") throw peerClosed(cause, {channel: plan.service.channel});
-    const request = createRequest(plan, input, meta, this.#link);
     const waitStart = this.#deadlines.begin(plan.timeoutMs);
     if (status === "up") this.#finder.beforeCall(waitStart.since);
 
     // Nothing between here and the sending may start another call: requests leave in the order of their uids.
     request.uid = ++this.#lastUid;
     const call = new Call(this, plan, request, sink, waitStart);
+    if (nest) (nest.call = call).callbacks = nest.callbacks;
     this.#calls.add(call);
     if (this.#finder.isEmpty && this.#helloFailure instanceof RpcError) this.#failHeldCalls(this.#helloFailure);
     else this.#requests.add(call, request);
     return call;
   }
 
+  /** Calls `then` when the provider has read all that was sent to it, or has gone. It is not called if the link closes. */
+  afterProviderHasRead(provider: KnownProvider, then: () => void): void {
+    if (this.#finder.known.get(provider.id) !== provider) return then();
+    (provider.afterPong ??= []).push(then);
+    this.#presence.signal("ping", provider.id);
+  }
+
   /** Keeps greeting until the returned function is called. */
   watchProviders(watcher: ProviderWatcher): () => void {
-    if (this.#link.state.status === "closed") watcher.complete();
+    if (this.link.state.status === "closed") watcher.complete();
     const remove = this.#watchers.add(watcher);
-    if (this.#link.state.status === "up") this.#finder.greet();
+    if (this.link.state.status === "up") this.#finder.greet();
     return () => {
       remove();
       this.#restSoon();
@@ -126,10 +143,15 @@ export class Session implements CallHost, PresenceHost {
       case "ping":
       case "pong":
         return this.#onSignal(frame, this.#finder.known.get(frame.from));
-      case "hello":
       case "request":
       case "cancel":
-      case "credit":
+      case "credit": {
+        const call = this.#calls.get(frame.within ?? 0);
+        if (call?.provider?.id !== frame.from) return;
+        call.provider.silentBeats = 0;
+        return call.callbacks?.receive(frame, call);
+      }
+      case "hello":
         return;
     }
   }
@@ -151,7 +173,9 @@ export class Session implements CallHost, PresenceHost {
   }
 
   onSendFailure(frame: Frame, cause: unknown): void {
-    if (frame.type === "hello") {
+    if (isOfCallback(frame)) {
+      this.#calls.get(frame.within)?.callbacks?.onSendFailure(frame, cause);
+    } else if (frame.type === "hello") {
       this.#helloFailure = cause;
       if (cause instanceof RpcError && this.#finder.isEmpty) this.#failHeldCalls(cause);
     } else if (frame.type === "request" || frame.type === "credit") {
@@ -184,15 +208,15 @@ export class Session implements CallHost, PresenceHost {
     return this.#deadlines.begin(ms);
   }
 
-  get vetter(): Vetter {
-    return this.#link;
+  sendWithin({provider, uid}: Call, frame: CallFrame): void {
+    if (provider) this.#presence.send(Object.assign(frame, {from: this.#presence.id, to: provider.id, within: uid}));
   }
 
   timedOut({uid}: Call): unknown {
     const obstacle = this.#finder.obstacle ?? this.#helloFailure;
     this.#finder.onCallTimedOut();
     return (
-      obstacle ?? obstacleOf(this.#link, this.#lastDrop && uid <= this.#lastDrop.lastUid ? this.#lastDrop : undefined)
+      obstacle ?? obstacleOf(this.link, this.#lastDrop && uid <= this.#lastDrop.lastUid ? this.#lastDrop : undefined)
     );
   }
 
@@ -217,6 +241,7 @@ export class Session implements CallHost, PresenceHost {
   }
 
   #failCallsTo(provider: KnownProvider, cause: unknown): void {
+    for (const then of provider.afterPong?.splice(0) ?? []) then();
     this.#failWhere((call) => call.provider === provider || call.plan.options.provider === provider.id, cause, true);
   }
 
@@ -229,6 +254,7 @@ export class Session implements CallHost, PresenceHost {
     if (!provider) return;
     provider.silentBeats = 0;
     this.#finder.onHeard(provider);
+    if (frame.type === "pong") provider.afterPong?.shift()?.();
     if (frame.type !== "bye") return;
     if (frame.draining) return this.#finder.onDraining(provider);
 
@@ -247,7 +273,7 @@ export class Session implements CallHost, PresenceHost {
   }
 
   #restSoon(): void {
-    if (!this.#isBusy && !this.#rest.isSet && this.#link.state.status !== "closed") this.#rest.set(REST_AFTER_MS);
+    if (!this.#isBusy && !this.#rest.isSet && this.link.state.status !== "closed") this.#rest.set(REST_AFTER_MS);
   }
 
   #restIfIdle(): void {

@@ -2,6 +2,7 @@ import {type BareEmitter, type Emitter, type Emitters, isHub, isLink, type Link}
 import {asEmitter} from "../transport/bare-emitters.ts";
 import {EmitterLink} from "../transport/emitter-link.ts";
 import {joinLinks, type LinkHalves} from "../transport/joined-link.ts";
+import type {Starter} from "./call.ts";
 import type {CallerService, CallOptions} from "./options.ts";
 import {Session} from "./session.ts";
 
@@ -18,6 +19,22 @@ interface Bus {
 
 const sessionsOnLinks = new WeakMap<object, Map<string, Session>>();
 const buses = new WeakMap<object, Map<string, Bus>>();
+
+/** What a pool has, beside being a link. It decides when each call starts, and on which worker. */
+export interface Scheduler extends Starter {
+  everyWorker(): Target[];
+}
+
+export function schedulerOf(target: object): Scheduler | undefined {
+  return (target as {readonly "~scheduler"?: Scheduler} | undefined)?.["~scheduler"];
+}
+
+/** Returns the function that gives what starts the next call. */
+export function starterFinder(service: CallerService, target: Target, options: CallOptions): () => Starter {
+  if (typeof target === "function") return () => starterFinder(service, target(), options)();
+  const scheduler = options.provider === undefined && schedulerOf(target);
+  return scheduler ? () => scheduler : sessionFinder(service, target, options);
+}
 
 /** Returns the function that gives the session for the next call. */
 export function sessionFinder(service: CallerService, target: Target, options: CallOptions): () => Session {

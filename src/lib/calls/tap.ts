@@ -1,5 +1,5 @@
 import {clock} from "../platform/clock.ts";
-import {type Frame, type Meta, payloadOf} from "../protocol/frames.ts";
+import {type Frame, isOfCallback, type Meta, payloadOf} from "../protocol/frames.ts";
 import {Rebuilder, WITHOUT_SERVICE} from "../values/rebuild.ts";
 import {type Direction, traffic, type TrafficObserver} from "./traffic.ts";
 
@@ -27,6 +27,8 @@ export function tapFrames(show: (tapped: TappedFrame) => void, {payloads = false
   const calls = new Map<string, {action: string; startedAt: number}>();
 
   const observer: TrafficObserver = ({channel, role}, direction, frame) => {
+    // It is shown as the callback's own session and provider see it.
+    if (isOfCallback(frame)) return;
     const tapped = {channel, role, direction, type: frame.type, ...(payloads && {frame: withValues(frame)})};
     if (!("uid" in frame)) return show(tapped);
 

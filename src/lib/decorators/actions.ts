@@ -1,4 +1,4 @@
-import type {Handlers, InputOf, OutputOf} from "../index.ts";
+import type {Flat, Handlers, InputOf, OutputOf} from "../index.ts";
 import {declare, type Method, wiringOf} from "./declarations.ts";
 import type {AnyService} from "./wiring.ts";
 
@@ -13,10 +13,13 @@ type UnderCalls<Handler> = Handler extends (input: infer Input, context: never) 
   : never;
 
 /** Makes a method the handler of an action. It takes the input and the context. */
-export function provides<Api, Name extends keyof Handlers<Api>>(
+export function provides<Api, Name extends keyof Handlers<Flat<Api>>>(
   service: Defining<Api>,
   name: Name,
-): (method: HandlerOf<Api, Name> | UnderCalls<HandlerOf<Api, Name>>, context: ClassMethodDecoratorContext) => void {
+): (
+  method: HandlerOf<Flat<Api>, Name> | UnderCalls<HandlerOf<Flat<Api>, Name>>,
+  context: ClassMethodDecoratorContext,
+) => void {
   const untyped = withAction(service, name);
   return (_, context) => declare("provides", context, (wiring, method) => wiring.provide(untyped, name, method));
 }
@@ -31,18 +34,19 @@ export interface PlannedCall<Input, Result> {
 }
 
 type PromiseName<Api> = {[Name in keyof Api]: Api[Name] extends {outType: "promise"} ? Name : never}[keyof Api] &
+  keyof Api &
   string;
 
 /** Names a Promise action for `@calls`. It is given the method's input, or what `toInput` makes of that. */
-export function action<Api, Name extends PromiseName<Api>>(
+export function action<Api, Name extends PromiseName<Flat<Api>>>(
   service: Defining<Api>,
   name: Name,
-): PlannedCall<void extends InputOf<Api[Name]> ? unknown : InputOf<Api[Name]>, OutputOf<Api[Name]>>;
-export function action<Api, Name extends PromiseName<Api>, Input>(
+): PlannedCall<void extends InputOf<Flat<Api>[Name]> ? unknown : InputOf<Flat<Api>[Name]>, OutputOf<Flat<Api>[Name]>>;
+export function action<Api, Name extends PromiseName<Flat<Api>>, Input>(
   service: Defining<Api>,
   name: Name,
-  toInput: (input: Input) => InputOf<Api[Name]>,
-): PlannedCall<Input, OutputOf<Api[Name]>>;
+  toInput: (input: Input) => InputOf<Flat<Api>[Name]>,
+): PlannedCall<Input, OutputOf<Flat<Api>[Name]>>;
 export function action(
   service: Defining<unknown>,
   name: string,

@@ -32,8 +32,15 @@ export interface MarkerFactory<Kind extends ActionKind> {
   <In = void, Out = void>(options: MarkerOptions<Schema<In>, Schema<Out>>): Marker<Kind, In, Out>;
 }
 
+/** An action's callbacks or handle. It brings the code for them, which the caller and the provider each know a side of. */
+export interface Nesting {
+  /** The ability that both peers need. */
+  readonly ability: "callbacks" | "handles";
+}
+
 /** A marker as it exists at run time. Without options it is its kind's name, as in pubsub-to-rpc-api. */
-export type MarkerValue = ActionKind | (MarkerOptions & {readonly outType: ActionKind});
+export type MarkerValue =
+  ActionKind | (MarkerOptions & {readonly outType: ActionKind; readonly readNesting?: (name: string) => Nesting});
 
 function factory<Kind extends ActionKind>(kind: Kind): MarkerFactory<Kind> {
   const mark = (options?: MarkerOptions): MarkerValue => (options ? {...options, outType: kind} : kind);

@@ -1,16 +1,20 @@
 import type {Observable} from "rxjs";
 import type {SubscribableLike} from "./subscribable-like.ts";
-import type {ActionName, Calls, HandlerInputOf, HandlerMap, ImplResultOf} from "./types.ts";
+import type {ActionName, Calls, HandlerInputOf, HandlerMap, IfGroup, ImplResultOf} from "./types.ts";
 
 /** A handler's `this`, as far as pubsub-to-rpc-api knows it: the arguments of the emitter's listener. */
 export type ActionContext<Args extends unknown[] = unknown[]> = Readonly<{args: Readonly<Args>}>;
 
 /** A handler of the input alone for each action. */
 export type Actions<Api, Args extends unknown[] | void = void> = {
-  [Name in ActionName<Api>]: (
-    this: void | (Args extends unknown[] ? ActionContext<Args> : void),
-    input: HandlerInputOf<Api[Name]>,
-  ) => ImplResultOf<Api[Name]>;
+  [Name in ActionName<Api>]: IfGroup<
+    Api[Name],
+    Actions<Api[Name], Args>,
+    (
+      this: void | (Args extends unknown[] ? ActionContext<Args> : void),
+      input: HandlerInputOf<Api[Name]>,
+    ) => ImplResultOf<Api[Name]>
+  >;
 };
 
 /**
@@ -26,13 +30,20 @@ type Unwrapped<Result> = Result extends
   ? T
   : void;
 
+type ArgsOf<Impl> = {
+  [Name in keyof Impl]: Impl[Name] extends (...args: infer Args) => unknown ? Args : ArgsOf<Impl[Name]>;
+};
+type ReturnsOf<Impl> = {
+  [Name in keyof Impl]: Impl[Name] extends (...args: never) => infer R ? Unwrapped<R> : ReturnsOf<Impl[Name]>;
+};
+
 interface Scan<Impl, Handlers, Client> {
   /** Handlers of the input alone, which a test can call directly. */
   ApiImpl: Impl;
   /** Handlers that also take the context. */
   ApiHandlers: Handlers;
-  ApiImplArgs: {[Name in keyof Impl]: Impl[Name] extends (...args: infer Args) => unknown ? Args : never};
-  ApiImplReturns: {[Name in keyof Impl]: Impl[Name] extends (...args: never) => infer R ? Unwrapped<R> : never};
+  ApiImplArgs: ArgsOf<Impl>;
+  ApiImplReturns: ReturnsOf<Impl>;
   ApiClient: Client;
 }
 

@@ -1,9 +1,17 @@
 import type {Observable, Subscribable} from "rxjs";
+import type {Grouped} from "./groups.ts";
 import type {ActionKind, Marker} from "./markers.ts";
 import type {SubscribableLike} from "./subscribable-like.ts";
 
-/** An object whose every property is a marker. Use it as `<Api extends ApiDefinition<Api>>`. */
-export type ApiDefinition<Api> = {[Name in ActionName<Api>]: {readonly outType: ActionKind}};
+/** An object whose every property is a marker, or a group of them. Use it as `<Api extends ApiDefinition<Api>>`. */
+export type ApiDefinition<Api> = {[Name in ActionName<Api>]: {readonly outType: ActionKind} | Group};
+
+interface Group {
+  readonly [name: string]: {readonly outType: ActionKind} | Group;
+}
+
+/** `Then` for a group, and `Else` for a marker. The compiler works out both, so types that every program uses do without it. */
+export type IfGroup<M, Then, Else> = 0 extends 1 & M ? Else : M extends {readonly outType: ActionKind} ? Else : Then;
 
 /** The names of a definition's actions. */
 export type ActionName<Api> = Extract<keyof Api, string>;
@@ -52,12 +60,19 @@ export type ImplResultOf<M> = M extends AnyMarker
  * still generic the compiler cannot work that out.
  */
 export type HandlerMap<Api, Context> = {
-  [Name in ActionName<Api>]: (
-    this: Context,
-    input: HandlerInputOf<Api[Name]>,
-    context: Context,
-  ) => HandlerResultOf<Api[Name]> | ImplResultOf<Api[Name]>;
+  [Name in ActionName<Api>]:
+    | ((
+        this: Context,
+        input: HandlerInputOf<Api[Name]>,
+        context: Context,
+      ) => HandlerResultOf<Api[Name]> | ImplResultOf<Api[Name]>)
+    | GroupOfHandlers<Api[Name], Context>;
 };
 
-/** A function of the input alone for each action, as `call` and `caller` give them. */
-export type Calls<Api> = {[Name in ActionName<Api>]: (this: void, input: InputOf<Api[Name]>) => ResultOf<Api[Name]>};
+// This stands beside the function type, and is no choice between the two, which generic code could not fulfil.
+type GroupOfHandlers<M, Context> = M extends {readonly outType: ActionKind} ? never : HandlerMap<M, Context>;
+
+/** A function of the input alone for each action, as `call` and `caller` give them. Those in groups have dotted names. */
+export type Calls<Api> = OwnCalls<Api> & (unknown extends Grouped<Api> ? unknown : OwnCalls<Grouped<Api>>);
+
+type OwnCalls<Api> = {[Name in ActionName<Api>]: (this: void, input: InputOf<Api[Name]>) => ResultOf<Api[Name]>};

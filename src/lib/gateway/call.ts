@@ -2,6 +2,7 @@ import type {Meta} from "../index.ts";
 import {wasParsedBefore} from "../transport/web/node-request.ts";
 import {validate} from "../values/validate.ts";
 import {EventStream, streamResponse} from "./replies/event-stream.ts";
+import {Refusal} from "./replies/failures.ts";
 import {emptyResponse, type Reply} from "./replies/reply.ts";
 import {readInput} from "./requests/input.ts";
 import type {PathValues} from "./requests/router.ts";
@@ -20,6 +21,10 @@ export async function callRoute(
   const {request, settings, channel} = reply;
   const {action, call, isStream} = route.operation;
   reply.method = action.name;
+  if (action.nesting) {
+    const message = `"${action.name}" has ${action.nesting.ability}, which a gateway cannot carry. Call it over a link, such as httpLink().`;
+    throw new Refusal(501, message);
+  }
   // 204 is the one answer that makes EventSource stop reconnecting without a complaint.
   if (isStream && request.headers.get("last-event-id") === LAST_EVENT_ID) return emptyResponse(204);
   if (isStream && request.method === "HEAD") return streamResponse(null, reply.isRich);

@@ -1,4 +1,4 @@
-import {type Action, type InputOf, type Meta, RpcError} from "../index.ts";
+import {type Flat, type Action, type InputOf, type Meta, RpcError} from "../index.ts";
 import {isRecord} from "../protocol/frames.ts";
 import {Admission} from "../transport/web/admission.ts";
 import {withCors} from "../transport/web/cors.ts";
@@ -35,7 +35,7 @@ export function httpGateway<Api>(
     readonly types?: ListedTypes;
   },
   client: NoInfer<{readonly [Name in keyof Api & string]: ClientMethod<InputOf<Api[Name]>>}>,
-  options: NoInfer<GatewayOptions<keyof Api & string>> = {},
+  options: NoInfer<GatewayOptions<keyof Flat<Api> & string> | GatewayOptions<keyof Api & string>> = {},
 ): HttpGateway {
   const {channel} = service;
   const settings = readSettings(options, service.types ?? new Map());
@@ -46,11 +46,12 @@ export function httpGateway<Api>(
   const actions = [...service.actions.values()];
   const operations = new Map(actions.map((action) => [action.name, readOperation(action, client, components)]));
   const router = new Router(readRoutes(options.routes ?? {}, operations));
+  const servedRoutes = router.routes.filter(({operation}) => !operation.action.nesting);
   const documents = new Map([
     ["/", JSON.stringify(describe(channel, actions, router.routes, settings.keepAliveMs))],
     [
       OPENAPI_PATH,
-      JSON.stringify(openApiDocument(channel, router.routes, components, options.openapi, settings.securityScheme)),
+      JSON.stringify(openApiDocument(channel, servedRoutes, components, options.openapi, settings.securityScheme)),
     ],
   ]);
 
@@ -107,6 +108,7 @@ function describe(
     keepAliveMs: keepAliveMs === Infinity ? 0 : keepAliveMs,
     actions: actions.map((action) => ({
       name: action.name,
+      ...(action.path.length > 1 && {path: action.path}),
       kind: action.kind,
       routes: routes.filter(({operation}) => operation.action === action).map(({pattern}) => pattern),
     })),

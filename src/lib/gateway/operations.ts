@@ -1,3 +1,4 @@
+import {ownerAt} from "../definition/groups.ts";
 import type {Action, Meta} from "../index.ts";
 import type {Components} from "./openapi/components.ts";
 import {type JsonSchema, toJsonSchema} from "./openapi/json-schema.ts";
@@ -21,7 +22,7 @@ export interface Operation {
 }
 
 export function readOperation(action: Action, client: object, components: Components): Operation {
-  const method: unknown = Reflect.get(client, action.name);
+  const method = ownerAt(client, action.path)?.[action.path.at(-1) ?? ""];
   if (typeof method !== "function") {
     throw new TypeError(`The gateway's client has no method "${action.name}". Pass what service.client(link) returns.`);
   }

@@ -31,7 +31,12 @@ export interface Description {
   readonly abilities: readonly string[];
   /** `0` when quiet streams get no comments. */
   readonly keepAliveMs: number;
-  readonly actions: readonly {readonly name: string; readonly kind: ActionKind; readonly routes: readonly string[]}[];
+  readonly actions: readonly {
+    readonly name: string;
+    readonly path?: readonly string[];
+    readonly kind: ActionKind;
+    readonly routes: readonly string[];
+  }[];
 }
 
 /** The last event of a stream that completed. */

@@ -17,3 +17,11 @@ export function builtInModule<Module>(name: string): Module | undefined {
 export function throwMissing(name: string): never {
   throw new TypeError(`There is no global ${name} here. Add a polyfill, or with jsdom use Node 20.16 or later.`);
 }
+
+/** How many threads the machine can run at once. */
+export function coreCount(): number {
+  const {navigator} = host<{navigator: {hardwareConcurrency?: number}}>();
+  return (
+    navigator?.hardwareConcurrency ?? builtInModule<{availableParallelism(): number}>("os")?.availableParallelism() ?? 4
+  );
+}

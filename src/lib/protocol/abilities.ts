@@ -4,7 +4,7 @@
 import {RpcError} from "./errors.ts";
 
 /** The abilities of this build. docs/protocol.md says what each one adds. */
-export const ABILITIES: readonly string[] = ["values"];
+export const ABILITIES: readonly string[] = ["values", "callbacks", "handles"];
 
 /** The abilities in a peer's untrusted list that this build has too. */
 export function sharedAbilities(listed: unknown, own = ABILITIES): readonly string[] {

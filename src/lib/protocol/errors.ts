@@ -8,7 +8,8 @@ export type RpcErrorCode =
   | "UNSERIALIZABLE"
   | "LIMIT_EXCEEDED"
   | "FORBIDDEN"
-  | "INCOMPATIBLE";
+  | "INCOMPATIBLE"
+  | "RELEASED";
 
 /** One thing that a schema found wrong with a value. */
 export interface Issue {

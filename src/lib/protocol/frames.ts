@@ -24,6 +24,8 @@ interface Envelope<Type extends string> {
 interface CallEnvelope<Type extends string> extends Envelope<Type> {
   /** Counts up within a session. */
   uid: number;
+  /** The uid of the call that this one lives in: the one that opened its handle, or whose callback it is. */
+  within?: number;
 }
 
 interface ValueFrame<Type extends string> extends CallEnvelope<Type> {
@@ -43,6 +45,8 @@ export interface RequestFrame extends ValueFrame<"request"> {
   window?: number;
   /** The input is, and every value is to be, text from the `serialization` codec. */
   serialized?: boolean;
+  /** The ability that the action's callbacks or handle need. */
+  nests?: string;
 }
 
 /** `seq` counts the values sent before, so that a caller can tell a repeated frame, and a lost one. */
@@ -62,17 +66,10 @@ export type HelloFrame = Envelope<"hello"> & Greeting;
 export type ReadyFrame = Envelope<"ready"> & Greeting & {epoch?: number};
 export type ByeFrame = Envelope<"bye"> & {draining?: boolean};
 
+export type CallFrame = RequestFrame | ReplyFrame | CallEnvelope<"cancel"> | (CallEnvelope<"credit"> & {count: number});
+
 /** One message of the protocol. */
-export type Frame =
-  | RequestFrame
-  | ReplyFrame
-  | CallEnvelope<"cancel">
-  | (CallEnvelope<"credit"> & {count: number})
-  | HelloFrame
-  | ReadyFrame
-  | ByeFrame
-  | Envelope<"ping">
-  | Envelope<"pong">;
+export type Frame = CallFrame | HelloFrame | ReadyFrame | ByeFrame | Envelope<"ping"> | Envelope<"pong">;
 
 /** The user's value in a frame, if it has one. */
 export function payloadOf(frame: Frame): unknown {
@@ -88,6 +85,13 @@ export type Role = "caller" | "provider";
 /** A session's id is even and a provider's is odd, so that a broker can tell from any frame which side it is for. */
 export function roleOf(id: number): Role {
   return id % 2 === 0 ? "caller" : "provider";
+}
+
+/** The frames of a callback run backwards: its request comes from the provider, and its replies from the session. */
+export function isOfCallback(frame: Frame): frame is CallFrame & {within: number} {
+  return (
+    "within" in frame && frame.within !== undefined && !(frame.type === "request" && roleOf(frame.from) === "caller")
+  );
 }
 
 export function randomIdFor(role: Role): number {

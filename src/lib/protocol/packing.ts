@@ -1,4 +1,4 @@
-import type {Frame} from "./frames.ts";
+import type {CallFrame, Frame} from "./frames.ts";
 
 // A packet is one flat array: MAGIC, and then records that each begin with an opcode. Cloning or encoding an array of
 // numbers is several times cheaper than an object with named keys, and a header is written once for a run of frames.
@@ -14,6 +14,8 @@ const REQUEST_VOID = 5; // uid, name
 const COMPLETE_VOID = 6; // uid
 /** Stands before a record whose input or value is a flat list of tokens. */
 const FLAT = 7;
+/** Stands before a record, and before its FLAT, with the uid of the call that it lives in. */
+const WITHIN = 8;
 
 /** Frames being packed into one message. */
 export class Packet {
@@ -24,7 +26,7 @@ export class Packet {
 
   add(channel: string, frame: Frame): this {
     const {data} = this;
-    if (frame.type === "request" && !frame.kind && !frame.meta && !frame.serialized) {
+    if (frame.type === "request" && !frame.kind && !frame.meta && !frame.serialized && !frame.nests) {
       this.#address(channel, frame);
       if (frame.input === undefined) data.push(REQUEST_VOID, frame.uid, frame.name);
       else if (frame.flat) data.push(FLAT, REQUEST, frame.uid, frame.name, frame.input);
@@ -44,9 +46,10 @@ export class Packet {
     return this;
   }
 
-  #address(channel: string, {from, to}: Frame): void {
-    if (from === this.#from && to === this.#to && channel === this.#channel) return;
-    this.data.push(HEADER, (this.#channel = channel), (this.#from = from), (this.#to = to));
+  #address(channel: string, {from, to, within}: CallFrame): void {
+    if (from !== this.#from || to !== this.#to || channel !== this.#channel)
+      this.data.push(HEADER, (this.#channel = channel), (this.#from = from), (this.#to = to));
+    if (within !== undefined) this.data.push(WITHIN, within);
   }
 }
 
@@ -58,6 +61,7 @@ export function isPacket(data: unknown): data is unknown[] {
 export function unpack(data: readonly unknown[], deliver: (channel: unknown, frame: unknown) => void): void {
   let channel, from, to;
   for (let at = 1; at < data.length;) {
+    const within = data[at] === WITHIN ? data[(at += 2) - 1] : undefined;
     const isFlat = data[at] === FLAT;
     if (isFlat) at++;
     let frame: Record<string, unknown>;
@@ -89,6 +93,7 @@ export function unpack(data: readonly unknown[], deliver: (channel: unknown, fra
         return;
     }
     if (isFlat) frame.flat = true;
+    if (within !== undefined) frame.within = within;
     deliver(channel, frame);
   }
 }

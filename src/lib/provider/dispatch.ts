@@ -1,23 +1,26 @@
 import {endWith, type Outcome, outcomeSink, runMiddleware} from "../calls/middleware.ts";
 import {CheckedSink, type Sink} from "../calls/sink.ts";
-import type {Action} from "../definition/actions.ts";
+import {lacksAbility} from "../protocol/abilities.ts";
 import {RpcError, unknownMethod} from "../protocol/errors.ts";
 import {isRecord} from "../protocol/frames.ts";
 import {validate} from "../values/validate.ts";
 import type {CallContext, ProviderCall} from "./context.ts";
-import {withContext} from "./handler-this.ts";
-import type {RegistrationState} from "./registration-state.ts";
-import type {RunningCall} from "./running-call.ts";
+import {explainingPrivateAccess} from "./handlers.ts";
+import type {ProviderService, RegistrationState} from "./registration-state.ts";
+import type {Route, RunningCall} from "./running-call.ts";
 import {followResult} from "./sources.ts";
 
 /** A request on its way to its handler. */
-interface Job {
-  readonly channel: string;
-  readonly action: Action;
-  readonly handler: (this: object, input: unknown, context: CallContext) => unknown;
-  readonly self: object;
+export interface Job extends Route {
+  readonly service: ProviderService;
   readonly call: RunningCall;
   readonly context: CallContext;
+}
+
+/** The provider's side of an action's `nesting`. */
+export interface ProviderNesting {
+  /** `run` calls the handler with an input. */
+  invoke(job: Job, input: unknown, sink: Sink, run: (input: unknown) => unknown): void;
 }
 
 /** Takes a request through middleware, the input's schema, the handler and the output's schema. It never throws. */
@@ -30,7 +33,7 @@ export function dispatch(
   try {
     const job = findJob(registration, call, context);
     const {middleware} = registration.options;
-    if (middleware?.length) call.addWork(runInside(middleware, job, input));
+    if (middleware?.length && !job.skipsMiddleware) call.addWork(runInside(middleware, job, input));
     else run(job, input, call);
   } catch (error) {
     call.error(error);
@@ -38,18 +41,41 @@ export function dispatch(
 }
 
 function findJob(registration: RegistrationState, call: RunningCall, context: CallContext): Job {
-  const {service, actions, handlers, hasState} = registration;
-  const {channel} = service;
-  const {name, kind} = call;
-  const action = actions.get(name);
-  const handler = action && handlers[action.name];
-  if (!action || typeof handler !== "function") throw unknownMethod(channel, name, true);
-  if (action.wireKind !== kind) {
-    const message = `"${name}" is of kind ${kind} for the caller and ${action.wireKind} for the provider. Do both sides import the same definition?`;
-    throw new RpcError("INCOMPATIBLE", message);
-  }
-  const self = hasState ? withContext(handlers, context, (key) => actions.has(key)) : context;
-  return {channel, action, handler: handler as Job["handler"], self, call, context};
+  const {service} = registration;
+  const {name, kind, within} = call;
+  const route = within === undefined ? routeToHandler(registration, name) : routeToHandle(call, within);
+  if (!route) throw unknownMethod(service.channel, name, true);
+  const {action, handler, skipsMiddleware} = route;
+  const {nesting, wireKind} = action;
+  if (nesting && !call.caller.abilities.includes(nesting.ability))
+    throw lacksAbility(nesting.ability, `"${name}" has ${nesting.ability}`);
+  if (call.nests !== (nesting !== undefined)) throw mismatch(`"${name}" has callbacks or a handle on one side only.`);
+  if (wireKind !== kind)
+    throw mismatch(`"${name}" is of kind ${kind} for the caller and ${wireKind} for the provider.`);
+  return {service, action, handler, skipsMiddleware, call, context};
+}
+
+function routeToHandler({handlers}: RegistrationState, name: string): Route | undefined {
+  const place = handlers.get(name);
+  const handler = place?.owner[place.key] as Route["handler"] | undefined;
+  if (!place || typeof handler !== "function") return undefined;
+  const {action, selfFor} = place;
+  if (!selfFor) return {action, handler};
+  return {
+    action,
+    handler: (input, context) => explainingPrivateAccess(() => handler.call(selfFor(context) as never, input, context)),
+  };
+}
+
+/** Only the caller's own calls are looked at, so no peer can reach another's handle. */
+function routeToHandle(call: RunningCall, within: number): Route | undefined {
+  const handle = call.caller.running.get(within)?.nest?.handle;
+  if (!handle) throw new RpcError("RELEASED", `The handle that "${call.name}" belongs to is not open.`);
+  return handle.route(call);
+}
+
+function mismatch(difference: string): RpcError {
+  return new RpcError("INCOMPATIBLE", `${difference} Do both sides import the same definition?`);
 }
 
 async function runInside(
@@ -57,10 +83,10 @@ async function runInside(
   job: Job,
   input: unknown,
 ): Promise<void> {
-  const {channel, call, context} = job;
+  const {service, call, context} = job;
   const {meta, peer, args} = context;
   const info: ProviderCall = {
-    channel,
+    channel: service.channel,
     name: call.name,
     kind: call.kind,
     input,
@@ -85,7 +111,8 @@ async function runInside(
 }
 
 function run(job: Job, input: unknown, sink: Sink): void {
-  const {action, channel} = job;
+  const {action} = job;
+  const {channel} = job.service;
   const output = action.checkOutput ? new CheckedSink(sink, action.checkOutput, action, channel) : sink;
   if (!action.checkInput) return invoke(job, input, output);
   try {
@@ -102,14 +129,22 @@ function run(job: Job, input: unknown, sink: Sink): void {
   }
 }
 
-function invoke({handler, self, call, context}: Job, input: unknown, sink: Sink): void {
-  if (call.ended) return;
+function invoke(job: Job, input: unknown, sink: Sink): void {
+  if (job.call.ended) return;
+  const nesting = job.action.nesting as ProviderNesting | undefined;
+  if (nesting) return nesting.invoke(job, input, sink, (withCallbacks) => callHandler(job, withCallbacks));
   try {
-    let result = handler.call(self, input, context);
-    // Made a real promise, since a query builder runs its query at each `then`.
-    if (isRecord(result) && typeof result.then === "function") call.addWork((result = Promise.resolve(result)));
-    followResult(result, call, sink);
+    followResult(callHandler(job, input), job.call, sink);
   } catch (error) {
     sink.error(error);
   }
+}
+
+function callHandler({handler, call, context}: Job, input: unknown): unknown {
+  const result = handler.call(context, input, context);
+  if (!isRecord(result) || typeof result.then !== "function") return result;
+  // Made a real promise, since a query builder runs its query at each `then`.
+  const promise = Promise.resolve(result);
+  call.addWork(promise);
+  return promise;
 }

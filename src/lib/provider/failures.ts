@@ -3,17 +3,15 @@ import {randomToken} from "../platform/random.ts";
 import {RpcError} from "../protocol/errors.ts";
 import {type ErrorClasses, type ErrorPolicy, isListed} from "../values/flat-errors.ts";
 import {serializeThrown} from "../values/serialization.ts";
-import {explainPrivateAccess} from "./handler-this.ts";
 import type {RegistrationState} from "./registration-state.ts";
 
 /** Logs a failure, which `problem` describes, and gives the text that its caller may have. */
 export function reportFailure(
-  {options, logger, hasState}: RegistrationState,
+  {options, logger}: RegistrationState,
   policy: ErrorPolicy,
   problem: string,
   thrown: unknown,
 ): string {
-  if (hasState) explainPrivateAccess(thrown);
   if (options.exposeErrors !== "listed") {
     log(logger, "error", problem, thrown);
     return serializeThrown(thrown, policy);

@@ -4,7 +4,14 @@ import {WaitingLine} from "../calls/waiting-line.ts";
 import {consoleLogger, log} from "../platform/logger.ts";
 import {ABILITIES, sharedAbilities} from "../protocol/abilities.ts";
 import {peerClosed, sendFailure} from "../protocol/errors.ts";
-import {EVERYONE, type Frame, type HelloFrame, PROTOCOL_VERSION, type RequestFrame} from "../protocol/frames.ts";
+import {
+  EVERYONE,
+  type Frame,
+  type HelloFrame,
+  isOfCallback,
+  PROTOCOL_VERSION,
+  type RequestFrame,
+} from "../protocol/frames.ts";
 import type {Link, LinkState, Origin} from "../protocol/link.ts";
 import {readRequest} from "../values/incoming.ts";
 import {serializeThrown} from "../values/serialization.ts";
@@ -131,11 +138,12 @@ export class Provider implements PresenceHost, RunningCallHost {
         if (!caller || !this.#registration.draining) return;
         this.#unawareOfDrain().delete(caller);
         return this.#stack.reportProgress();
-      case "ready":
       case "accept":
       case "next":
       case "complete":
       case "error":
+        return caller?.running.get(frame.within ?? 0)?.nest?.callbacks?.receive(frame);
+      case "ready":
         return;
     }
   }
@@ -152,6 +160,8 @@ export class Provider implements PresenceHost, RunningCallHost {
 
   /** The call may have ended already, as when its last frames were in one batch. The caller has to hear all the same. */
   onSendFailure(frame: Frame, cause: unknown, outlet?: Outlet): void {
+    if (isOfCallback(frame))
+      return this.#callers.get(frame.to)?.running.get(frame.within)?.nest?.callbacks?.onSendFailure(frame, cause);
     const error = sendFailure(cause, {channel: this.#presence.channel});
     if (frame.type === "next" || frame.type === "complete") {
       const call = this.#callers.get(frame.to)?.running.get(frame.uid);
@@ -225,7 +235,9 @@ export class Provider implements PresenceHost, RunningCallHost {
     if (request.uid <= caller.lastUid) return;
     caller.lastUid = request.uid;
 
-    const served = this.#stack.current;
+    // A handle stays with the registration that opened it.
+    const opener = request.within === undefined ? undefined : caller.running.get(request.within);
+    const served = opener?.served ?? this.#stack.current;
     const {registration} = served;
     const call = new RunningCall(this, served, caller, request, origin?.emitter);
     // Stored before dispatching: a synchronous handler finishes, and removes this entry, inside dispatch().

@@ -3,6 +3,7 @@ import type {RunInContext} from "../platform/async-context.ts";
 import type {Logger} from "../platform/logger.ts";
 import type {ListedTypes} from "../values/listed-types.ts";
 import type {ErrorClasses} from "../values/serialization.ts";
+import type {HandlerPlace} from "./handlers.ts";
 import type {RegisterOptions} from "./options.ts";
 
 /** What the provider needs to know of its service. */
@@ -17,11 +18,8 @@ export interface ProviderService {
 /** What the providers of one registration, one for each link or peer, have in common. */
 export interface RegistrationState {
   readonly service: ProviderService;
-  /** The actions that can be called. */
-  readonly actions: ReadonlyMap<string, Action>;
-  readonly handlers: Readonly<Record<string, unknown>>;
-  /** Whether `handlers` has more to it than its actions, so that they may want it as their `this`. */
-  readonly hasState: boolean;
+  /** By the names of the actions that can be called. */
+  readonly handlers: ReadonlyMap<string, HandlerPlace>;
   readonly options: RegisterOptions;
   /** The async context in which it was registered. */
   readonly inContext: RunInContext;

@@ -8,7 +8,7 @@ import {type BareEmitter, type Emitters, type Hub, isHub, isLink, type Link} fro
 import {asEmitter} from "../transport/bare-emitters.ts";
 import {EmitterLink} from "../transport/emitter-link.ts";
 import {joinLinks, type LinkHalves} from "../transport/joined-link.ts";
-import {hasState} from "./handler-this.ts";
+import {findHandlers} from "./handlers.ts";
 import type {RegisterOptions} from "./options.ts";
 import {Provider} from "./provider.ts";
 import type {ProviderService, RegistrationState} from "./registration-state.ts";
@@ -62,12 +62,7 @@ export function register(
   const logger = options.logger ?? service.logger;
   const state: RegistrationState = {
     service,
-    // An action that is named "toString" and has no handler must not find Object's.
-    actions: new Map(
-      [...service.actions].filter(([name]) => !(name in {} && Reflect.get(handlers, name) === Reflect.get({}, name))),
-    ),
-    handlers: handlers as RegistrationState["handlers"],
-    hasState: hasState(handlers, (name) => service.actions.has(name)),
+    handlers: findHandlers(service.actions, handlers),
     options,
     inContext: captureContext(),
     logger,

@@ -1,7 +1,9 @@
 import type {Outcome} from "../calls/middleware.ts";
 import type {Outlet} from "../calls/presence.ts";
 import type {Sink} from "../calls/sink.ts";
+import type {Action} from "../definition/actions.ts";
 import {
+  type CallFrame,
   type CallKind,
   type CompleteFrame,
   type Frame,
@@ -12,6 +14,7 @@ import {
 import {asItIs, NEEDS_WRITING, Outgoing} from "../values/outgoing.ts";
 import {serialize} from "../values/serialization.ts";
 import type {KnownCaller} from "./callers.ts";
+import type {CallContext} from "./context.ts";
 import type {Served} from "./registration-stack.ts";
 import {ReplyQueue} from "./reply-queue.ts";
 
@@ -29,6 +32,20 @@ export interface RunningCallHost {
   report(problem: string, error: unknown): void;
 }
 
+/** The callbacks or the handle that live in a call. */
+export interface RunningNest {
+  readonly callbacks:
+    {receive(frame: CallFrame): void; onSendFailure(frame: CallFrame, cause: unknown): void} | undefined;
+  readonly handle: {route(call: RunningCall): Route | undefined} | undefined;
+}
+
+/** What serves a call. */
+export interface Route {
+  readonly action: Action;
+  readonly handler: (this: CallContext, input: unknown, context: CallContext) => unknown;
+  readonly skipsMiddleware?: boolean;
+}
+
 type Interruption = {readonly reason: unknown; readonly failed: boolean};
 
 /** One call on the provider's side. It turns what the handler gives into frames, and ends exactly once. */
@@ -39,12 +56,17 @@ export class RunningCall implements Sink {
   readonly name: string;
   readonly kind: CallKind;
   readonly outlet: Outlet | undefined;
+  readonly serialized: boolean;
+  /** The uid of the call whose handle this one is made on. */
+  readonly within: number | undefined;
+  /** The caller's definition gives the action callbacks or a handle. */
+  readonly nests: boolean;
+  nest: RunningNest | undefined = undefined;
   hasPlace = false;
   inputBytes = 0;
   ended = false;
-  readonly #host: RunningCallHost;
+  readonly host: RunningCallHost;
   readonly #from: number;
-  readonly #serialized: boolean;
   readonly #wantsAccept: boolean;
   #credits: number;
   #sent = 0;
@@ -69,9 +91,11 @@ export class RunningCall implements Sink {
     this.name = request.name;
     this.kind = request.kind ?? "promise";
     this.outlet = outlet;
-    this.#host = host;
+    this.within = typeof request.within === "number" ? request.within : undefined;
+    this.nests = request.nests !== undefined;
+    this.host = host;
     this.#from = request.to;
-    this.#serialized = request.serialized === true;
+    this.serialized = request.serialized === true;
     this.#wantsAccept = request.accept === true;
     this.#credits = Math.min(request.window ?? 0, MAX_WINDOW);
   }
@@ -99,7 +123,7 @@ export class RunningCall implements Sink {
 
   /** Takes the right to send one item of an AsyncIterable, if the reader and the link allow one now. */
   takeCredit(): boolean {
-    if (this.#credits <= 0 || this.#host.isFull) return false;
+    if (this.#credits <= 0 || this.host.isFull) return false;
     this.#credits--;
     return true;
   }
@@ -107,7 +131,7 @@ export class RunningCall implements Sink {
   /** Resolves when `takeCredit` is worth trying again, or the call has ended. */
   awaitCredit(): Promise<void> {
     return new Promise((resolve) => {
-      const stopWaiting = this.#credits > 0 ? this.#host.awaitRoom(resolve) : undefined;
+      const stopWaiting = this.#credits > 0 ? this.host.awaitRoom(resolve) : undefined;
       this.#wake = () => {
         stopWaiting?.();
         resolve();
@@ -130,7 +154,12 @@ export class RunningCall implements Sink {
   /** Tells a caller that has asked for it that its stream has started. */
   accept(): void {
     if (this.#wantsAccept && !this.ended)
-      this.#host.send({type: "accept", from: this.#from, to: this.caller.id, uid: this.uid}, this.outlet);
+      this.host.send({type: "accept", from: this.#from, to: this.caller.id, uid: this.uid}, this.outlet);
+  }
+
+  /** Sends a frame to the caller, on behalf of one of its callbacks. */
+  sendWithin(frame: CallFrame): void {
+    this.host.send(Object.assign(frame, {from: this.#from, to: this.caller.id, within: this.uid}), this.outlet);
   }
 
   next(value: unknown): void {
@@ -155,7 +184,7 @@ export class RunningCall implements Sink {
   /** Fails the call at once. */
   fail(error: unknown): void {
     if (!this.#end({reason: error, failed: true})) return;
-    this.#host.refuse(this, error);
+    this.host.refuse(this, error);
     this.#tearDown();
   }
 
@@ -169,9 +198,9 @@ export class RunningCall implements Sink {
     if (this.ended) return;
     const {rules} = this.served;
     try {
-      const value = asItIs(frame.value, this.#serialized ? "bytes" : rules.link.carries, rules.types);
+      const value = asItIs(frame.value, this.serialized ? "bytes" : rules.link.carries, rules.types);
       if (value === NEEDS_WRITING || this.#queue) return this.#replyWritten(frame);
-      frame.value = this.#serialized ? serialize(value, rules) : value;
+      frame.value = this.serialized ? serialize(value, rules) : value;
     } catch (error) {
       return this.error(error);
     }
@@ -180,7 +209,7 @@ export class RunningCall implements Sink {
 
   #replyWritten(frame: NextFrame | CompleteFrame): void {
     const name = frame.type === "next" ? "value" : "result";
-    const outgoing = new Outgoing(this.served.rules, this.#serialized, name, frame.value);
+    const outgoing = new Outgoing(this.served.rules, this.serialized, name, frame.value);
     const send = (): void => {
       const {value, flat} = outgoing.writeFor(this.caller);
       frame.value = value;
@@ -195,7 +224,7 @@ export class RunningCall implements Sink {
   #send(frame: NextFrame | CompleteFrame): void {
     const isLast = frame.type === "complete";
     if (isLast ? !this.#end() : this.ended) return;
-    if (this.kind !== "notification") this.#host.send(frame, this.outlet);
+    if (this.kind !== "notification") this.host.send(frame, this.outlet);
     if (isLast) this.#tearDown();
   }
 
@@ -211,11 +240,11 @@ export class RunningCall implements Sink {
     if (this.#interruption) this.#controller?.abort(this.#interruption.reason);
     this.#teardowns?.forEach((teardown) => this.#run(teardown));
     this.#wake?.();
-    this.#host.release(this);
+    this.host.release(this);
   }
 
   #run(teardown: () => unknown): void {
-    const report = (error: unknown): void => this.#host.report(`Stopping the source of "${this.name}" failed.`, error);
+    const report = (error: unknown): void => this.host.report(`Stopping the source of "${this.name}" failed.`, error);
     try {
       const stopping = teardown();
       if (stopping instanceof Promise) this.addWork(stopping.catch(report));

@@ -15,6 +15,30 @@ export function testClient<Api, Args extends unknown[] | void, const Added exten
 
 /** One test for each action of a service, or of an object of handlers. It fails to compile when an action has none. */
 export type ApiTests<Subject, Test = () => unknown> = Record<
-  Subject extends {readonly apiDefinition: infer Api} ? keyof Api : keyof Subject,
+  Subject extends {readonly apiDefinition: infer Api} ? NamesIn<Api> : HandlerNames<Subject>,
   Test
 >;
+
+/** The actions in a group or on a handle have dotted names. */
+type NamesIn<Api> = {[Name in keyof Api]: NamesAt<Name, Api[Name]>}[keyof Api] extends infer Names extends PropertyKey
+  ? Names
+  : never;
+
+type NamesAt<Name, Member> = Member extends {readonly outType: string}
+  ? Name | ("~handle" extends keyof Member ? Dotted<Name, NamesIn<NonNullable<Member["~handle"]>>> : never)
+  : Dotted<Name, NamesIn<Member>>;
+
+type HandlerNames<Handlers> = {
+  [Name in keyof Handlers]-?: HandlerNamesAt<Name, Handlers[Name]>;
+}[keyof Handlers] extends infer Names extends PropertyKey
+  ? Names
+  : never;
+
+type HandlerNamesAt<Name, Member> =
+  Member extends Record<string, object>
+    ? Member extends (...args: never) => unknown
+      ? Name
+      : Dotted<Name, HandlerNames<Member>>
+    : Name;
+
+type Dotted<Outer, Inner> = Inner extends string ? `${Outer & string}.${Inner}` : never;

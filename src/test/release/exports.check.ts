@@ -6,7 +6,16 @@ import {breakingChanges} from "./types/breaking-changes.ts";
 /** The changes that docs/upgrading.md allows, beside new exports and optional fields. */
 const ALLOWED = {
   growingUnions: ["RpcErrorCode", "Frame"],
-  madeByLibrary: ["Service", "Action", "Marker", "Context", "Events", "EventMarker", "PlannedCall"],
+  madeByLibrary: [
+    "Service",
+    "CreateServiceReturn",
+    "Action",
+    "Marker",
+    "Context",
+    "Events",
+    "EventMarker",
+    "PlannedCall",
+  ],
 };
 
 for (const release of releases) {

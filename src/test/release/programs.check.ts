@@ -15,6 +15,10 @@ const PROGRAMS = {
 /** Accepting what a release refused breaks no working program. */
 const NO_LONGER_REFUSED = "Unused '@ts-expect-error' directive.";
 
+/** An object that only the library makes may gain members, which fails only an assertion of its exact type. */
+const GREW = /^typeOf\(hub\)\.is<Hub</;
+const lineOf = (file: string, line: number) => readFileSync(file, "utf8").split("\n")[line - 1] ?? "";
+
 for (const release of releases) {
   const paths = Object.fromEntries(release.specifiers.map((each) => [each, [today.declarationsOf(each)]]));
   paths["pubsub-to-rpc-api"] = [today.declarationsOf("pubsub-rpc")];
@@ -40,7 +44,7 @@ for (const release of releases) {
         {paths},
       );
       t.deepEqual(
-        errors.filter(({message}) => message !== NO_LONGER_REFUSED),
+        errors.filter(({message, file, line}) => message !== NO_LONGER_REFUSED && !GREW.test(lineOf(file, line))),
         [],
       );
     });

@@ -12,7 +12,7 @@ const BATCHES = {
   http: /^test\/(gateway|links\/http|transport\/web)/,
   kafka: /^test\/links\/kafka/,
   brokers: /^test\/(links\/brokers|events|decorators)/,
-  links: /^test\/links/,
+  links: /^test\/(links|pool)/,
   core: /^/,
 };
 

@@ -2,7 +2,7 @@ import {compile} from "../../../scripts/compile.ts";
 import {test} from "../support/leaks.ts";
 
 const PRELUDE = `
-  import {ActionType, createService, type Link, type ScanService} from "pubsub-rpc";
+  import {ActionType, createService, type Link, type ScanService, withCallbacks, withHandle} from "pubsub-rpc";
   import {type ApiTests, testClient} from "pubsub-rpc/testing";
   import {of} from "rxjs";
   import {z} from "zod";
@@ -11,6 +11,16 @@ const PRELUDE = `
     channel: "files",
     apiDefinition: {size: ActionType.Promise<string, number>(), watch: ActionType.Observable<string, boolean>()},
   });
+  const editor = createService({
+    channel: "editor",
+    apiDefinition: {
+      users: {get: ActionType.Promise<string, number>()},
+      save: withCallbacks(ActionType.Promise<{name: string}>(), {overwrite: ActionType.Promise<string, boolean>()}),
+      open: withHandle(ActionType.Promise<string>(), {read: ActionType.Promise<void, string>()}),
+    },
+  });
+  const edit = editor.client(link);
+  const pass = () => {};
   const size = async (path: string) => path.length;
   const watch = () => of(true);
   const api = files.client(link);
@@ -18,6 +28,25 @@ const PRELUDE = `
 
 /** Each mistake, and the words that its one error must have. */
 const MISTAKES: Record<string, [code: string, message: RegExp]> = {
+  "a missing callback": [`edit.save({name: "a"})`, /Property 'overwrite' is missing/],
+  "a callback with a wrong result": [
+    `edit.save({name: "a", overwrite: () => "yes"})`,
+    /'string' is not assignable to type 'boolean/,
+  ],
+  "a wrong method of a handle": [`(await edit.open("a")).raed()`, /Property 'raed' does not exist on type 'Handle</],
+  "a handle's object without a method": [
+    `editor.register({users: {get: () => 1}, save() {}, open: () => ({})}, link)`,
+    /'\{\}' is not assignable to type 'HandleObject<\{ read:/,
+  ],
+  "a wrong input in a group": [`edit.users.get(1)`, /'number' is not assignable to parameter of type 'string'/],
+  "no test for an action in a group": [
+    `const tests: ApiTests<typeof editor> = {save: pass, open: pass, "open.read": pass}`,
+    /Property '"users.get"' is missing/,
+  ],
+  "no test for an action on a handle": [
+    `const tests: ApiTests<typeof editor> = {save: pass, open: pass, "users.get": pass}`,
+    /Property '"open.read"' is missing/,
+  ],
   "a wrong name on a client": [`api.sizes("a")`, /Property 'sizes' does not exist.*Did you mean 'size'/],
   "a wrong name on a caller": [`files.caller(link)("sise")`, /'"sise"' is not assignable to .* '"size" \| "watch"'/],
   "a wrong name on call": [`files.call("sise", {}, link)`, /'"sise"' is not assignable to .* '"size" \| "watch"'/],

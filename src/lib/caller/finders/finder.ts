@@ -17,6 +17,7 @@ export interface KnownProvider extends Watched {
   /** When it last answered a greeting. Only a bus keeps track of this. */
   answeredAt: number;
   draining: boolean;
+  afterPong?: (() => void)[];
 }
 
 /** How a finder reaches its session. */

@@ -1,4 +1,6 @@
-import {type ActionKind, type Client, type InputOf, observableToSubscribableLike} from "../../index.ts";
+import {nestByPath} from "../../definition/groups.ts";
+import type {IfGroup, ResultOf} from "../../definition/types.ts";
+import {type ActionKind, type InputOf, observableToSubscribableLike} from "../../index.ts";
 import {sharedAbilities} from "../../protocol/abilities.ts";
 import {isRecord} from "../../protocol/frames.ts";
 import {duration} from "../../protocol/limits.ts";
@@ -14,16 +16,18 @@ export interface DiscoverOptions extends RemoteOptions, Omit<RequestOptions, "he
 
 /** A plain object with a method for each action that a gateway describes. */
 export type DiscoveredClient<S = unknown> = S extends {readonly apiDefinition: infer Api}
-  ? {
-      readonly [Name in keyof Api]: (
-        this: void,
-        input: InputOf<Api[Name]>,
-        options?: RequestOptions,
-      ) => ReturnType<Client<Api>[Name]>;
-    }
+  ? Discovered<Api>
   : Readonly<Record<string, (input?: unknown, options?: RequestOptions) => unknown>>;
 
 /** What the methods of one client share. */
+type Discovered<Api> = {
+  readonly [Name in keyof Api]: IfGroup<
+    Api[Name],
+    Discovered<Api[Name]>,
+    (this: void, input: InputOf<Api[Name]>, options?: RequestOptions) => ResultOf<Api[Name]>
+  >;
+};
+
 interface Discovery {
   readonly remote: Remote;
   readonly channel: string;
@@ -50,14 +54,14 @@ export async function discover<S = unknown>(
   remote.takesValues = sharedAbilities(abilities).includes("values");
   const silenceMs = typeof keepAliveMs === "number" && keepAliveMs > 0 ? 3 * keepAliveMs : Infinity;
   const discovery: Discovery = {remote, channel, silenceMs};
-  const methods = actions.filter(isUsable).map(({name, kind}) => {
+  const methods = actions.filter(isUsable).map(({name, kind, path}) => {
     const method = (input: unknown, given?: RequestOptions): unknown => {
       const {signal, headers, timeoutMs = options.timeoutMs, idleTimeoutMs = options.idleTimeoutMs} = given ?? {};
       return CALLERS[kind](discovery, name, input, {signal, headers, timeoutMs, idleTimeoutMs});
     };
-    return [name, method] as const;
+    return [isPathOf(name, path) ? path : [name], method] as const;
   });
-  return Object.fromEntries(methods) as DiscoveredClient<S>;
+  return nestByPath(methods) as DiscoveredClient<S>;
 }
 
 async function readDescription(
@@ -89,11 +93,20 @@ function parseRecord(text: string): Record<string, unknown> {
 }
 
 /** JavaScript calls `then`, `toJSON` and what every object inherits by itself, so no description may define those. */
-function isUsable(action: unknown): action is {name: string; kind: ActionKind} {
+function isUsable(action: unknown): action is {name: string; kind: ActionKind; path?: unknown} {
   if (!isRecord(action)) return false;
   const {name, kind} = action;
   if (typeof name !== "string" || typeof kind !== "string" || !Object.hasOwn(CALLERS, kind)) return false;
-  return isAddressable(name) && name !== "then" && name !== "toJSON" && !(name in Object.prototype);
+  return isAddressable(name) && isSafeKey(name);
+}
+
+function isSafeKey(key: unknown): boolean {
+  return typeof key === "string" && key !== "then" && key !== "toJSON" && !(key in Object.prototype);
+}
+
+/** An action in a group is described with the keys that lead to it. */
+function isPathOf(name: string, path: unknown): path is string[] {
+  return Array.isArray(path) && path.every(isSafeKey) && path.join(".") === name;
 }
 
 async function ask(

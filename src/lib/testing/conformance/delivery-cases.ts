@@ -101,7 +101,7 @@ export const deliveryCases: Cases = {
     let frames = 0;
     const api = trial.tampered({outgoing: (frame) => (frames++, [frame])});
     const returned = await Promise.resolve(api);
-    expectSame(JSON.stringify({...returned}), "{}", "the client as JSON");
+    expectSame(JSON.stringify({...returned}), '{"group":{"inner":{}}}', "the client as JSON");
     await trial.far.report();
     expect(frames === 0, "no frame is sent");
   },

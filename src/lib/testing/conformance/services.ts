@@ -1,4 +1,4 @@
-import {ActionType, createService} from "../../index.ts";
+import {ActionType, createService, withCallbacks, withHandle} from "../../index.ts";
 
 /** An error class that the suite expects to arrive as itself. */
 export class Refusal extends Error {
@@ -49,6 +49,20 @@ export const subject = createService({
     quiet: ActionType.Observable(),
     /** Counts without end, as fast as it is allowed to. */
     items: ActionType.AsyncIterable<void, number>(),
+    group: {inner: {echo: ActionType.Promise<unknown, unknown>()}},
+    /** Reads `limit` chunks at most, reports each, and gives their size unless `confirm` says no. */
+    upload: withCallbacks(ActionType.Promise<{limit: number}, number>(), {
+      chunks: ActionType.AsyncIterable<void, string>({window: 4}),
+      onProgress: ActionType.Notification<number>(),
+      confirm: ActionType.Promise<number, boolean>(),
+    }),
+    /** Its object counts as a live source until it is closed. */
+    open: withHandle(ActionType.Promise<number>(), {
+      add: ActionType.Promise<number, number>(),
+      quiet: ActionType.Observable(),
+      each: withCallbacks(ActionType.Promise(), {visit: ActionType.Promise<number, void>()}),
+      fork: withHandle(ActionType.Promise(), {read: ActionType.Promise<void, number>()}),
+    }),
   },
 });
 

@@ -78,6 +78,10 @@ export class Side {
         seen.liveSources++;
         return source.pipe(finalize(() => seen.liveSources--));
       });
+    const counted = <Methods>(methods: Methods): Methods => (
+      seen.liveSources++,
+      {...methods, close: () => seen.liveSources--}
+    );
     return {
       echo: async (input) => input,
       echoMeta: (_, {meta}) => meta,
@@ -108,6 +112,22 @@ export class Side {
           seen.liveSources--;
         }
       },
+      group: {inner: {echo: (input) => input}},
+      async upload({limit, chunks, onProgress, confirm}) {
+        let [size, count] = [0, 0];
+        for await (const chunk of chunks()) {
+          void onProgress((size += chunk.length));
+          if (++count === limit) break;
+        }
+        return (await confirm(size)) ? size : -1;
+      },
+      open: (total) =>
+        counted({
+          add: (amount: number) => (total += amount),
+          quiet: (_: void, context: Context) => tracked(NEVER, context),
+          each: ({visit}: {visit: (value: number) => Promise<void>}) => visit(total),
+          fork: () => counted({read: () => total}),
+        }),
     };
   }
 }

@@ -3,6 +3,7 @@ import {blobCases} from "./blob-cases.ts";
 import {deliveryCases} from "./delivery-cases.ts";
 import {endingCases} from "./ending-cases.ts";
 import {loadCases} from "./load-cases.ts";
+import {nestedCases} from "./nested-cases.ts";
 import {objectCases} from "./object-cases.ts";
 import {type Cases, type ConformanceConnection, Trial} from "./trial.ts";
 import {valueCases} from "./value-cases.ts";
@@ -18,7 +19,15 @@ export function conformanceCases(
   connect: () => ConformanceConnection | Promise<ConformanceConnection>,
   {timeoutMs = 20_000}: {timeoutMs?: number} = {},
 ): ConformanceCase[] {
-  const cases = {...valueCases, ...objectCases, ...blobCases, ...deliveryCases, ...endingCases, ...loadCases};
+  const cases = {
+    ...valueCases,
+    ...objectCases,
+    ...blobCases,
+    ...deliveryCases,
+    ...endingCases,
+    ...loadCases,
+    ...nestedCases,
+  };
   return Object.entries(cases).map(([name, body]) => ({
     name,
     async run() {

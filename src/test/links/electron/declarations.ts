@@ -15,7 +15,10 @@ const hub = ipcMainHub(ipcMain, {
     return true;
   },
 });
-typeOf(hub).is<Hub<RendererPeer<IpcMainEvent>>>();
+hub satisfies Hub<RendererPeer<IpcMainEvent>>;
+declare const contents: WebContents;
+hub.linkTo(contents);
+hub.join(contents, utilityProcess.fork("a.js"), {name: "pair", MessageChannelMain});
 
 service.register({run: (_, {peer}) => typeOf(peer.webContents).is<WebContents>()}, hub);
 service.register({run: (_, {peer}) => typeOf(peer.frame).is<WebFrameMain>()}, ipcMainHub(ipcMain));

@@ -141,7 +141,7 @@ test("a large value crosses in small messages, and a large message is refused by
 test("a mistaken URL, server or origin is refused with its cause", (t) => {
   for (const url of ["localhost:80", "/rpc", "ftp://x"])
     t.throws(() => webSocketLink(url, {WebSocket}), {message: /URL is like/});
-  t.throws(() => webSocketHub({} as never), {message: /WebSocketServer/});
+  t.throws(() => webSocketHub(new EventTarget() as never), {message: /WebSocketServer/});
   t.throws(() => webSocketHub({options: {}} as never, {origins: ["*.example.com"]}), {
     message: /"origins" must be like/,
   });

@@ -5,7 +5,7 @@ import {service} from "./service.js";
 let streams = 0;
 service.register(
   {
-    greet: (name) => `Hello, ${name}`,
+    greet: (name) => "Hello, " + name,
     ticks: () => (streams++, interval(10).pipe(finalize(() => streams--))),
     streams: () => streams,
   },

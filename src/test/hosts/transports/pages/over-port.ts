@@ -1,3 +1,4 @@
+/// <reference types="chrome" />
 import type {OpenWire} from "pubsub-rpc/link";
 
 export const over =

@@ -1,0 +1,4 @@
+import {portLink} from "pubsub-rpc/port";
+import {serveTasks} from "./tasks.ts";
+
+serveTasks(portLink(self), () => self.close());
