@@ -11,7 +11,7 @@ import {killProcess} from "../../test/support/workers.ts";
 const SERVER = fileURLToPath(new URL("./server.ts", import.meta.url));
 const TILE_PIXELS = 40 * 40;
 const TILES = (960 * 520) / TILE_PIXELS;
-const WINDOW = 4;
+const WORKERS = 4;
 
 async function openExample(t: ExecutionContext) {
   const server = spawn(process.execPath, ["--import=tsx", SERVER], {stdio: ["ignore", "pipe", "pipe"]});
@@ -47,7 +47,8 @@ async function statusOnceEnded(page: Page) {
   return status;
 }
 
-const tilesOnceIdle = async (page: Page) => Number(/\d+/.exec(await shown(page, "#worker", /^Idle/)));
+const tilesOnceIdle = async (page: Page) =>
+  (await shown(page, "#worker", /^Idle/)).match(/\d+/g)!.reduce((sum, count) => sum + Number(count), 0);
 
 async function readCanvas(page: Page) {
   const {opaque, colours} = await page.locator("canvas").evaluate((canvas: HTMLCanvasElement) => {
@@ -59,7 +60,7 @@ async function readCanvas(page: Page) {
 }
 
 inChromium(() => {
-  test("Draw paints tiles, Cancel stops the worker, and Draw then paints the whole picture", async (t) => {
+  test("Draw paints tiles, Cancel stops the workers, and Draw then paints the whole picture", async (t) => {
     const page = await openExample(t);
     t.is(await tilesOnceIdle(page), 0);
     t.is((await readCanvas(page)).tiles, 0);
@@ -72,7 +73,7 @@ inChromium(() => {
     const computed = await tilesOnceIdle(page);
     const part = await readCanvas(page);
     t.true(part.tiles > 0 && computed < TILES, `${part.tiles} tiles were drawn, and ${computed} computed.`);
-    t.true(computed <= part.tiles + WINDOW, `The worker went on to tile ${computed} after tile ${part.tiles}.`);
+    t.true(computed <= part.tiles + WORKERS, `The workers went on to tile ${computed} after tile ${part.tiles}.`);
 
     await press(page, "Draw");
     await shown(page, "#worker", /^Busy/);

@@ -1,6 +1,7 @@
-import {portLink} from "pubsub-rpc/port";
+import {workerPool} from "pubsub-rpc/port";
 import {showFrameRate} from "./frame-rate.ts";
-import {fractal, type View} from "./shared.ts";
+import {split} from "./mandelbrot.ts";
+import {type Area, fractal, type View} from "./shared.ts";
 
 const canvas = document.querySelector("canvas")!;
 const progressBar = document.querySelector("progress")!;
@@ -12,14 +13,35 @@ const context = canvas.getContext("2d")!;
 
 const SEAHORSE_VALLEY: View = {width: canvas.width, height: canvas.height, re: -0.7453, im: 0.1127, span: 0.009};
 
-const api = fractal.client(portLink(new Worker("worker.js")));
+/** Each worker is named for its colour. */
+const COLOURS = ["crimson", "limegreen", "dodgerblue", "gold"];
 
+let started = 0;
+const pool = workerPool(() => new Worker("worker.js", {name: COLOURS[started++ % COLOURS.length]}), {
+  size: COLOURS.length,
+});
+const api = fractal.client(pool);
+
+/** Asks for every tile at once. The pool gives each to the next worker that is free. */
 async function draw(signal: AbortSignal): Promise<void> {
+  const areas = split(SEAHORSE_VALLEY);
+  const drawn: [ImageData, Area][] = [];
+  const drawTile = async (area: Area): Promise<void> => {
+    const {pixels, worker} = await api.paint({view: SEAHORSE_VALLEY, area}, {signal});
+    const image = new ImageData(pixels, area.width);
+    context.putImageData(image, area.left, area.top);
+    context.fillStyle = worker;
+    context.fillRect(area.left, area.top, area.width, area.height);
+    progressBar.value = drawn.push([image, area]) / areas.length;
+    status.textContent = `Drawing, ${Math.floor(progressBar.value * 100)}%`;
+  };
+
   context.reset();
-  for await (const {area, pixels, progress} of api.draw(SEAHORSE_VALLEY, {signal})) {
-    context.putImageData(new ImageData(pixels, area.width), area.left, area.top);
-    progressBar.value = progress;
-    status.textContent = `Drawing, ${Math.floor(progress * 100)}%`;
+  context.globalAlpha = 0.45;
+  try {
+    await Promise.all(areas.map(drawTile));
+  } finally {
+    for (const [image, {left, top}] of drawn) context.putImageData(image, left, top);
   }
 }
 
@@ -28,12 +50,14 @@ async function drawUntilCancelled(): Promise<void> {
   cancelButton.onclick = () => controller.abort();
   progressBar.value = 0;
   show("Drawing", {busy: true});
+  workerStatus.textContent = "Busy";
   try {
     await draw(controller.signal);
     show("Done", {busy: false});
   } catch (error) {
     show(controller.signal.aborted ? "Cancelled" : String(error), {busy: false});
   }
+  await showWorkers();
 }
 
 function show(text: string, {busy}: {busy: boolean}): void {
@@ -43,14 +67,15 @@ function show(text: string, {busy}: {busy: boolean}): void {
   (busy ? cancelButton : drawButton).focus();
 }
 
-/** Asks the worker what it is doing, over the link that the tiles are using. */
-async function watchWorker(): Promise<void> {
-  const {drawings, tiles} = await api.activity();
-  workerStatus.textContent = `${drawings > 0 ? "Busy" : "Idle"}, ${tiles} tiles computed`;
-  setTimeout(() => void watchWorker(), 200);
+/** Asks every worker how much it has painted. */
+async function showWorkers(): Promise<void> {
+  const counts = (await fractal.gather(pool).tileCount()).map((answer) =>
+    answer.status === "fulfilled" ? answer.value : 0,
+  );
+  workerStatus.textContent = `Idle, ${counts.join(" + ")} tiles painted`;
 }
 
 drawButton.onclick = drawUntilCancelled;
 show("Ready", {busy: false});
 showFrameRate(document.querySelector("#dial")!, document.querySelector("#frame-rate")!);
-watchWorker().catch((error: unknown) => (workerStatus.textContent = String(error)));
+showWorkers().catch((error: unknown) => (workerStatus.textContent = String(error)));

@@ -1,4 +1,4 @@
-// The page and the worker both import this file. It holds no implementation.
+// The page and its workers all import this file. It holds no implementation.
 import {ActionType, createService} from "pubsub-rpc";
 
 /** A picture of `width` by `height` pixels, centred on `re + im·i`, that is `span` wide on the complex plane. */
@@ -18,27 +18,19 @@ export interface Area {
   height: number;
 }
 
-/** `pixels` is RGBA, row by row. `progress` is the share of the picture that is done, up to 1. */
+/** `pixels` is RGBA, row by row. `worker` is the name of the worker that painted it. */
 export interface Tile {
-  area: Area;
   pixels: Uint8ClampedArray<ArrayBuffer>;
-  progress: number;
-}
-
-/** The worker's own account: the drawings that it has under way, and all the tiles that it has ever computed. */
-export interface Activity {
-  drawings: number;
-  tiles: number;
+  worker: string;
 }
 
 export const fractal = createService({
   channel: "fractal",
-  // The first call also waits for the worker to load.
+  // The time for one tile. It starts when a worker takes the call, and not while the call waits in the pool.
   callTimeoutMs: 30_000,
   apiDefinition: {
-    // A worker hears nothing while it computes. This one stops to listen when it is four tiles ahead of the page, so
-    // a cancel wastes four tiles at most.
-    draw: ActionType.AsyncIterable<View, Tile>({window: 4}),
-    activity: ActionType.Promise<void, Activity>(),
+    paint: ActionType.Promise<{view: View; area: Area}, Tile>(),
+    /** How many tiles this worker has ever painted. */
+    tileCount: ActionType.Promise<void, number>(),
   },
 });

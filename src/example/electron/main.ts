@@ -1,4 +1,4 @@
-import {writeFile} from "node:fs/promises";
+import {open, readFile} from "node:fs/promises";
 import {join} from "node:path";
 import {app, BrowserWindow, dialog, ipcMain} from "electron";
 import {ipcMainHub} from "pubsub-rpc/electron";
@@ -9,10 +9,19 @@ const hub = ipcMainHub(ipcMain, {allow: ({frame}) => frame.url.startsWith("file:
 
 desktop.register(
   {
-    async save(text, {peer}) {
-      if (text.trim() === "") throw new RangeError("There is nothing to save.");
-      await writeFile(join(app.getPath("userData"), `note-${peer.webContents.id}.txt`), text);
-      return {savedAt: new Date(), words: text.trim().split(/\s+/).length};
+    async open(_, {peer}) {
+      const path = join(app.getPath("userData"), `note-${peer.webContents.id}.txt`);
+      const file = await open(path, "a+");
+      return {
+        read: () => readFile(path, "utf8"),
+        async save(text) {
+          if (text.trim() === "") throw new RangeError("There is nothing to save.");
+          await file.truncate();
+          await file.appendFile(text);
+          return {savedAt: new Date(), words: text.trim().split(/\s+/).length};
+        },
+        close: () => file.close(),
+      };
     },
     // Each subscription ends by itself when its page reloads or closes.
     memory: () => timer(0, 500).pipe(map(() => ({megabytes: process.memoryUsage.rss() / 1e6}))),

@@ -9,11 +9,16 @@ const memory = document.getElementById("memory") as HTMLElement;
 const link = exposedLink();
 const api = desktop.client(link);
 let savedText = "";
+const opening = api.open().then(async (file) => {
+  savedText = await file.read();
+  note.value ||= savedText;
+  return file;
+});
 
 async function save(): Promise<void> {
   const text = note.value;
   try {
-    const {savedAt, words} = await api.save(text);
+    const {savedAt, words} = await (await opening).save(text);
     savedText = text;
     status.textContent = `Saved ${words} words at ${savedAt.toLocaleTimeString()}.`;
   } catch (error) {

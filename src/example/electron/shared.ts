@@ -1,10 +1,14 @@
-import {ActionType, createService} from "pubsub-rpc";
+import {ActionType, createService, withHandle} from "pubsub-rpc";
 
 /** What main does for its windows. */
 export const desktop = createService({
   channel: "desktop",
   apiDefinition: {
-    save: ActionType.Promise<string, {savedAt: Date; words: number}>(),
+    /** Opens the window's note. Main closes its file when the page closes the handle, reloads or crashes. */
+    open: withHandle(ActionType.Promise(), {
+      read: ActionType.Promise<void, string>(),
+      save: ActionType.Promise<string, {savedAt: Date; words: number}>(),
+    }),
     memory: ActionType.Observable<void, {megabytes: number}>(),
   },
 });

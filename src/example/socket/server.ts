@@ -1,3 +1,4 @@
+import {createHash} from "node:crypto";
 import {socketHub} from "pubsub-rpc/socket";
 import {ADDRESS, maths} from "./shared.ts";
 
@@ -8,6 +9,15 @@ maths.register(
     square: (n) => ({square: n * n, pid: process.pid}),
     async *squares() {
       for (let n = 2n; n < 2n ** 4096n; n *= n) yield n;
+    },
+    async hash({chunks, onProgress}) {
+      const hash = createHash("sha256");
+      let bytes = 0;
+      for await (const chunk of chunks()) {
+        hash.update(chunk);
+        await onProgress((bytes += chunk.length));
+      }
+      return hash.digest("hex");
     },
   },
   hub,
