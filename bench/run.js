@@ -5,6 +5,8 @@ import {dateSuite} from "./dates/suite.js";
 import {footprintSuite} from "./footprint/suite.js";
 import {growthSuite} from "./growth/suite.js";
 import {readOptions} from "./harness/options.js";
+import {nestedSuite} from "./nested/suite.js";
+import {poolSuite} from "./pools/suite.js";
 import {raceSuite} from "./races/suite.js";
 import {survivalSuite} from "./survival/suite.js";
 import {typeSuite} from "./types/suite.js";
@@ -13,6 +15,8 @@ import {typeSuite} from "./types/suite.js";
 const suites = {
   races: raceSuite,
   dates: dateSuite,
+  nested: nestedSuite,
+  pools: poolSuite,
   footprint: footprintSuite,
   growth: growthSuite,
   survival: survivalSuite,

@@ -17,9 +17,15 @@ const KINDS = [
   },
 ];
 
-/** A module, for the repository's root, that defines `count` actions, and handles and calls each. */
-export function sourceOf(count) {
+/** A module, for the repository's root, that defines `count` actions, and handles and calls each. With `grouped`, ten make a group. */
+export function sourceOf(count, grouped) {
   const each = (write) => Array.from({length: count}, (_, n) => write(KINDS[n % KINDS.length], n)).join("\n");
+  const members = (write) =>
+    each((kind, n) => {
+      const [opens, closes] = [n % 10 === 0, n % 10 === 9 || n === count - 1];
+      return grouped ? `${opens ? `group${n / 10}: {` : ""}${write(kind, n)}${closes ? "}," : ""}` : write(kind, n);
+    });
+  const owner = (n) => (grouped ? `api.group${Math.floor(n / 10)}` : "api");
   return `
     import {of} from "rxjs";
     import {ActionType, createService, type Link} from "./dist/index.js";
@@ -28,11 +34,11 @@ export function sourceOf(count) {
     declare function use(value: number): void;
 
     const service = createService({channel: "bench", apiDefinition: {
-      ${each(({marker}, n) => `action${n}: ActionType.${marker}<{in${n}: number}, {out${n}: number}>(),`)}
+      ${members(({marker}, n) => `action${n}: ActionType.${marker}<{in${n}: number}, {out${n}: number}>(),`)}
     }});
     service.register({
-      ${each(({handler}, n) => `action${n}: ${handler(`{out${n}: input.in${n}}`)},`)}
+      ${members(({handler}, n) => `action${n}: ${handler(`{out${n}: input.in${n}}`)},`)}
     }, link);
     const api = service.client(link);
-    ${each(({call}, n) => `export async function call${n}() { ${call(`api.action${n}({in${n}: 1})`, `out${n}`)} }`)}`;
+    ${each(({call}, n) => `export async function call${n}() { ${call(`${owner(n)}.action${n}({in${n}: 1})`, `out${n}`)} }`)}`;
 }
