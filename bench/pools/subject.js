@@ -1,5 +1,5 @@
 import {isMainThread, parentPort, Worker, workerData} from "node:worker_threads";
-import * as port from "../../dist/port.js";
+import {portLink, workerPool} from "../../dist/port.js";
 import {withCpu} from "../harness/cpu.js";
 import {repeat} from "../harness/rate.js";
 import {ActionType, createService} from "../library.js";
@@ -7,14 +7,15 @@ import payload from "../payloads/add.js";
 import {createLap} from "../workloads/concurrent.js";
 import add from "./task.js";
 
+const LINKS = {portLink};
 const service = createService({channel: "pool", apiDefinition: {add: ActionType.Promise()}});
-if (!isMainThread) service.register({add}, port[workerData](parentPort));
+if (!isMainThread) service.register({add}, LINKS[workerData](parentPort));
 
 const options = {filename: new URL("./task.js", import.meta.url).href, minThreads: 2, maxThreads: 2};
 const running = (pool) => (input) => pool.run(input);
 const ours = (link) =>
   service.client(
-    port.workerPool(() => new Worker(new URL(import.meta.url), {workerData: link}), {size: 2, link: port[link]}),
+    workerPool(() => new Worker(new URL(import.meta.url), {workerData: link}), {size: 2, link: LINKS[link]}),
   ).add;
 
 const POOLS = {

@@ -1,20 +1,23 @@
 import type {Observable} from "rxjs";
+import type {Grouped} from "./groups.ts";
 import type {SubscribableLike} from "./subscribable-like.ts";
 import type {ActionName, Calls, HandlerInputOf, HandlerMap, IfGroup, ImplResultOf} from "./types.ts";
 
 /** A handler's `this`, as far as pubsub-to-rpc-api knows it: the arguments of the emitter's listener. */
 export type ActionContext<Args extends unknown[] = unknown[]> = Readonly<{args: Readonly<Args>}>;
 
-/** A handler of the input alone for each action. */
+type Implementation<M, Args> = (
+  this: void | (Args extends unknown[] ? ActionContext<Args> : void),
+  input: HandlerInputOf<M>,
+) => ImplResultOf<M>;
+
+/** A handler of the input alone for each action of a definition without groups. */
 export type Actions<Api, Args extends unknown[] | void = void> = {
-  [Name in ActionName<Api>]: IfGroup<
-    Api[Name],
-    Actions<Api[Name], Args>,
-    (
-      this: void | (Args extends unknown[] ? ActionContext<Args> : void),
-      input: HandlerInputOf<Api[Name]>,
-    ) => ImplResultOf<Api[Name]>
-  >;
+  [Name in ActionName<Api>]: Implementation<Api[Name], Args>;
+};
+
+type GroupedActions<Api, Args> = {
+  [Name in ActionName<Api>]: IfGroup<Api[Name], GroupedActions<Api[Name], Args>, Implementation<Api[Name], Args>>;
 };
 
 /**
@@ -49,7 +52,11 @@ interface Scan<Impl, Handlers, Client> {
 
 type ScanHandlers<Handlers> = "~types" extends keyof Handlers
   ? Handlers extends Scannable<infer Api, infer Args extends unknown[] | void, infer Context>
-    ? Scan<Actions<Api, Args>, HandlerMap<Api, Context>, Calls<Api>>
+    ? Scan<
+        unknown extends Grouped<Api> ? Actions<Api, Args> : GroupedActions<Api, Args>,
+        HandlerMap<Api, Context>,
+        Calls<Api>
+      >
     : never
   : Scan<Handlers, Handlers, {[Name in keyof Handlers]: OmitThisParameter<Handlers[Name]>}>;
 

@@ -60,17 +60,20 @@ export type ImplResultOf<M> = M extends AnyMarker
  * still generic the compiler cannot work that out.
  */
 export type HandlerMap<Api, Context> = {
-  [Name in ActionName<Api>]:
-    | ((
-        this: Context,
-        input: HandlerInputOf<Api[Name]>,
-        context: Context,
-      ) => HandlerResultOf<Api[Name]> | ImplResultOf<Api[Name]>)
-    | GroupOfHandlers<Api[Name], Context>;
+  [Name in ActionName<Api>]: Handler<Api[Name], Context> | HandlerOrGroup<IsAction<Api[Name]>, Api[Name], Context>;
 };
 
-// This stands beside the function type, and is no choice between the two, which generic code could not fulfil.
-type GroupOfHandlers<M, Context> = M extends {readonly outType: ActionKind} ? never : HandlerMap<M, Context>;
+type Handler<M, Context> = (
+  this: Context,
+  input: HandlerInputOf<M>,
+  context: Context,
+) => HandlerResultOf<M> | ImplResultOf<M>;
+
+// Programs in which `Api` is still generic call their handlers, so there each has to look like a function. The compiler takes
+// an undecided choice between `true` and `any` for `true`. For a real group it is `any`, which picks both branches below.
+// oxlint-disable-next-line typescript/no-explicit-any
+type IsAction<M> = [M] extends [{readonly outType: ActionKind}] ? true : any;
+type HandlerOrGroup<Is, M, Context> = Is extends true ? Handler<M, Context> : HandlerMap<M, Context>;
 
 /** A function of the input alone for each action, as `call` and `caller` give them. Those in groups have dotted names. */
 export type Calls<Api> = OwnCalls<Api> & (unknown extends Grouped<Api> ? unknown : OwnCalls<Grouped<Api>>);

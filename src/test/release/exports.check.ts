@@ -8,7 +8,7 @@ const ALLOWED = {
   growingUnions: ["RpcErrorCode", "Frame"],
   madeByLibrary: [
     "Service",
-    "CreateServiceReturn",
+    "Model.CreateServiceReturn",
     "Action",
     "Marker",
     "Context",
