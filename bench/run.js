@@ -1,4 +1,5 @@
 import {availableParallelism, cpus} from "node:os";
+import {brokerSuite} from "./brokers/suite.js";
 import {writeChart} from "./chart/headlines.js";
 import {codecSuite} from "./codecs/suite.js";
 import {dateSuite} from "./dates/suite.js";
@@ -17,6 +18,7 @@ const suites = {
   dates: dateSuite,
   nested: nestedSuite,
   pools: poolSuite,
+  brokers: brokerSuite,
   footprint: footprintSuite,
   growth: growthSuite,
   survival: survivalSuite,

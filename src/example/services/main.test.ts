@@ -3,7 +3,7 @@ import {fileURLToPath} from "node:url";
 import {promisify} from "node:util";
 import type {ExecutionContext} from "ava";
 import {withBroker} from "../../test/support/brokers.ts";
-import {withKafka} from "../../test/support/kafka.ts";
+import {withKafka} from "../../test/support/kafka/cluster.ts";
 import {test} from "../../test/support/leaks.ts";
 
 const MAIN = fileURLToPath(new URL("main.ts", import.meta.url));

@@ -51,6 +51,7 @@ export class RequestQueue {
     this.#flushQueued = false;
     for (const [call, request] of this.#held) {
       if (awaitsBlobs(request)) return;
+      if (!this.#finder.isEmpty && this.#lacksProvider(call)) return;
       if (this.#lacksProvider(call)) continue;
       if (this.#link.overloaded) return WaitingLine.of(this.#link, "overloaded").join(this.#flush);
       if (call.seeking && this.#lacksChosen(call)) continue;
@@ -79,7 +80,8 @@ export class RequestQueue {
 
   /** A provider that is draining takes no new work, but its open handles go on. */
   #lacksProvider({plan}: Call): boolean {
-    return this.#finder.isEmpty && !plan.within?.provider?.draining;
+    if (plan.within) return this.#finder.isEmpty && !plan.within.provider?.draining;
+    return this.#finder.isEmpty || (this.#finder.awaitsOthers && plan.options.provider === undefined);
   }
 
   /** The call has chosen a provider that the session does not know. */

@@ -53,12 +53,15 @@ export class Session implements CallHost, PresenceHost {
     this.link = link;
     const host: FinderHost = {
       isBusy: () => this.#isBusy,
-      sayHello: (to) => this.#sayHello(to),
+      sayHello: (to, renews) => this.#sayHello(to, renews),
+      sendHeldCalls: () => this.#requests.flushSoon(),
       answered: (provider) => this.#onAnswered(provider),
       lost: (provider, cause) => this.#failCallsTo(provider, cause),
       refused: (cause) => this.#failHeldCalls(cause),
     };
-    this.#finder = link.shared ? new BusFinder(host, {newcomerReplaces: bare !== undefined}) : new DirectFinder(host);
+    this.#finder = link.shared
+      ? new BusFinder(host, {newcomerReplaces: bare !== undefined, isBroker: link.remote})
+      : new DirectFinder(host);
     this.#requests = new RequestQueue(link, this.#finder, (request, provider) => this.#send(request, provider));
     this.#heartbeat = new Heartbeat(link, {
       peers: () => this.#finder.known.values(),
@@ -138,6 +141,9 @@ export class Session implements CallHost, PresenceHost {
         if (frame.to === EVERYONE) return this.#sayHello(frame.from);
         this.#helloFailure = undefined;
         this.#finder.onReady(frame);
+        return this.#requests.flushSoon();
+      case "alive":
+        this.#finder.onAlive(frame.from);
         return this.#requests.flushSoon();
       case "bye":
       case "ping":
@@ -224,8 +230,16 @@ export class Session implements CallHost, PresenceHost {
     return this.#calls.size + this.#watchers.size > 0;
   }
 
-  #sayHello(to = EVERYONE): void {
-    this.#presence.send({type: "hello", from: this.#presence.id, to, version: PROTOCOL_VERSION, abilities: ABILITIES});
+  #sayHello(to = EVERYONE, renews = false): void {
+    const from = this.#presence.id;
+    this.#presence.send({
+      type: "hello",
+      from,
+      to,
+      version: PROTOCOL_VERSION,
+      abilities: ABILITIES,
+      ...(renews && {renews}),
+    });
   }
 
   #send(request: RequestFrame, provider: KnownProvider): void {

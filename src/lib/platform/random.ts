@@ -11,7 +11,17 @@ export function randomToken(): string {
   return toHex(randomWords(4));
 }
 
-/** The same, where it must be impossible to guess. It throws on a host that cannot promise that. */
+/** A source of such tokens for a burst. It draws their bits together, which costs little more than those of one. */
+export function randomTokens(expected: number): () => string {
+  let words: Uint32Array = new Uint32Array(0);
+  let at = 0;
+  return () => {
+    if (at === words.length) [words, at] = [randomWords(4 * Math.min(expected, 1024)), 0];
+    return toHex(words, (at += 4) - 4);
+  };
+}
+
+/** A token that must be impossible to guess. It throws on a host that cannot promise that. */
 export function secretToken(): string {
   return toHex(secureWords(4));
 }
@@ -35,6 +45,13 @@ function randomWords(count: number): Uint32Array {
   }
 }
 
-function toHex(words: Uint32Array): string {
-  return Array.from(words, (word) => word.toString(16).padStart(8, "0")).join("");
+/** Four words. Each is taken in halves, since engines are slow to write a number past 31 bits. */
+function toHex(words: Uint32Array, start = 0): string {
+  let hex = "";
+  for (const word of words.subarray(start, start + 4)) hex += halfToHex(word >>> 16) + halfToHex(word & 0xffff);
+  return hex;
+}
+
+function halfToHex(half: number): string {
+  return (half + 0x10000).toString(16).slice(1);
 }

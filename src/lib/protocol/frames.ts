@@ -61,7 +61,8 @@ interface Greeting {
   abilities?: readonly string[];
 }
 
-export type HelloFrame = Envelope<"hello"> & Greeting;
+/** With `renews`, a provider that knows the caller already may answer with an `alive` for everyone. */
+export type HelloFrame = Envelope<"hello"> & Greeting & {renews?: boolean};
 /** `epoch` grows when the provider has dropped the caller's calls since their last greeting. */
 export type ReadyFrame = Envelope<"ready"> & Greeting & {epoch?: number};
 export type ByeFrame = Envelope<"bye"> & {draining?: boolean};
@@ -69,7 +70,8 @@ export type ByeFrame = Envelope<"bye"> & {draining?: boolean};
 export type CallFrame = RequestFrame | ReplyFrame | CallEnvelope<"cancel"> | (CallEnvelope<"credit"> & {count: number});
 
 /** One message of the protocol. */
-export type Frame = CallFrame | HelloFrame | ReadyFrame | ByeFrame | Envelope<"ping"> | Envelope<"pong">;
+export type Frame =
+  CallFrame | HelloFrame | ReadyFrame | ByeFrame | Envelope<"alive"> | Envelope<"ping"> | Envelope<"pong">;
 
 /** The user's value in a frame, if it has one. */
 export function payloadOf(frame: Frame): unknown {
@@ -129,6 +131,7 @@ export function isFrame(data: unknown): data is Frame {
     case "ready":
       return isCount(data.version) && (data.epoch === undefined || isCount(data.epoch));
     case "bye":
+    case "alive":
     case "ping":
     case "pong":
       return true;

@@ -8,10 +8,12 @@ export interface Limits {
   readonly maxFrameBytes: number;
   readonly maxDepth: number;
   readonly maxValues?: number;
+  /** What to raise for larger frames, where that is not `maxFrameBytes`. */
+  readonly sizeSetting?: string | undefined;
 }
 
-export function tooLarge({maxFrameBytes}: Limits): RpcError {
-  const message = `A frame is over the limit of ${maxFrameBytes} bytes. Stream it in parts, or raise "maxFrameBytes" on both sides.`;
+export function tooLarge({maxFrameBytes, sizeSetting = '"maxFrameBytes" on both sides'}: Limits): RpcError {
+  const message = `A frame is over the limit of ${maxFrameBytes} bytes. Stream it in parts, or raise ${sizeSetting}.`;
   return new RpcError("LIMIT_EXCEEDED", message);
 }
 
@@ -42,6 +44,9 @@ export function tooIrregular(limits: Limits): RpcError {
 export function mostKnown(shared: boolean): number {
   return shared ? 10_000 : 64;
 }
+
+/** A provider on a broker says `alive` at most this often, however many callers greet it. */
+export const ALIVE_EVERY_MS = 500;
 
 /** Checks an option that is a span of time. Both `0` and `Infinity` mean never. */
 export function duration(option: string, ms: number): number {

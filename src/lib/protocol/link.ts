@@ -108,6 +108,8 @@ export interface Link {
   readonly partialBytes?: number;
   /** What is keeping frames from getting through now, if the link knows. It becomes the cause of a timeout. */
   readonly obstacle?: unknown;
+  /** On a broker: resolves when the subscriptions of all receivers so far are in place, or the link is no longer up. */
+  subscribed?(): Promise<void>;
   /** The link has closed without telling its peer, since other links go on using its endpoint. */
   readonly closedSilently?: boolean;
   /** The peer is unresponsive: give up this connection, and make a new one if the link can. */

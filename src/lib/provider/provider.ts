@@ -1,6 +1,7 @@
 import {Heartbeat} from "../calls/heartbeat.ts";
 import {type Outlet, Presence, type PresenceHost} from "../calls/presence.ts";
 import {WaitingLine} from "../calls/waiting-line.ts";
+import {clock} from "../platform/clock.ts";
 import {consoleLogger, log} from "../platform/logger.ts";
 import {ABILITIES, sharedAbilities} from "../protocol/abilities.ts";
 import {peerClosed, sendFailure} from "../protocol/errors.ts";
@@ -12,6 +13,7 @@ import {
   PROTOCOL_VERSION,
   type RequestFrame,
 } from "../protocol/frames.ts";
+import {ALIVE_EVERY_MS} from "../protocol/limits.ts";
 import type {Link, LinkState, Origin} from "../protocol/link.ts";
 import {readRequest} from "../values/incoming.ts";
 import {serializeThrown} from "../values/serialization.ts";
@@ -39,6 +41,7 @@ export class Provider implements PresenceHost, RunningCallHost {
   readonly #presence: Presence;
   readonly #held: HeldCalls;
   #runningCount = 0;
+  #saidAliveAt = -Infinity;
   #unansweredDrain: Set<Caller> | undefined;
 
   constructor(registration: RegistrationState, link: Link, bare: boolean) {
@@ -144,6 +147,7 @@ export class Provider implements PresenceHost, RunningCallHost {
       case "error":
         return caller?.running.get(frame.within ?? 0)?.nest?.callbacks?.receive(frame);
       case "ready":
+      case "alive":
         return;
     }
   }
@@ -219,16 +223,29 @@ export class Provider implements PresenceHost, RunningCallHost {
     return (this.#unansweredDrain ??= new Set(this.#callers.present()));
   }
 
-  #onHello(known: Caller | undefined, {from: to, version, abilities}: HelloFrame, outlet: Outlet | undefined): void {
+  #onHello(
+    known: Caller | undefined,
+    {from: to, version, abilities, renews}: HelloFrame,
+    outlet: Outlet | undefined,
+  ): void {
     const from = this.#presence.id;
     if (this.#registration.draining) return known && this.send({type: "bye", from, to, draining: true}, outlet);
     const caller = version === PROTOCOL_VERSION ? this.#callers.greet(to, outlet) : undefined;
     if (caller) caller.abilities = sharedAbilities(abilities);
+    if (known && renews === true) return this.#sayAlive();
     if (!known && !this.#link.shared) this.#heartbeat.startIfNeeded();
     this.send(
       {type: "ready", from, to, version: PROTOCOL_VERSION, epoch: caller?.epoch ?? 0, abilities: ABILITIES},
       outlet,
     );
+  }
+
+  /** One answer serves every caller that greets at about this time. */
+  #sayAlive(): void {
+    const now = clock.now();
+    if (now - this.#saidAliveAt < ALIVE_EVERY_MS) return;
+    this.#saidAliveAt = now;
+    this.send({type: "alive", from: this.#presence.id, to: EVERYONE}, undefined);
   }
 
   #onRequest(caller: Caller, request: RequestFrame, origin: Origin | undefined): void {

@@ -269,8 +269,8 @@ test("providers() names a provider that is already known, and completes when the
 });
 
 function finderOf(t: ExecutionContext, shared: boolean) {
-  const host = {isBusy: () => false, sayHello() {}, answered() {}, lost() {}, refused() {}};
-  const finder = shared ? new BusFinder(host, {newcomerReplaces: false}) : new DirectFinder(host);
+  const host = {isBusy: () => false, sayHello() {}, sendHeldCalls() {}, answered() {}, lost() {}, refused() {}};
+  const finder = shared ? new BusFinder(host, {newcomerReplaces: false, isBroker: false}) : new DirectFinder(host);
   t.teardown(() => finder.stopTimers());
   const answer = (from: number) => {
     finder.onReady({type: "ready", from, to: 2, version: PROTOCOL_VERSION});

@@ -5,7 +5,8 @@ import type {EventCodec, EventDetails, Log} from "pubsub-rpc/events";
 import {createClient} from "redis";
 import {withBroker} from "../support/brokers.ts";
 import {collect} from "../support/connect.ts";
-import {unbookedKafka, withKafka} from "../support/kafka.ts";
+import {unbookedKafka} from "../support/kafka/clients.ts";
+import {withKafka} from "../support/kafka/cluster.ts";
 import {test, until} from "../support/leaks.ts";
 import type {Build} from "./build.ts";
 import {releases, today} from "./builds.ts";
@@ -143,8 +144,7 @@ withBroker("redis", (create) => {
 });
 
 withKafka((address) => {
-  // On the mock cluster, a rebalance lasts almost as long as `claimMs`.
-  const options = {claimMs: address.isMock ? 4000 : 6000};
+  const options = {claimMs: 6000};
   declareHandovers("Kafka", async (build) =>
     (await build.load("pubsub-rpc/kafka")).kafkaLog(unbookedKafka(address), options),
   );

@@ -10,11 +10,13 @@ const BATCHES = {
   compiler: /^(test\/(types|drop-in|public-api)|example)/,
   electron: /^test\/links\/electron/,
   http: /^test\/(gateway|links\/http|transport\/web)/,
-  kafka: /^test\/links\/kafka/,
   brokers: /^test\/(links\/brokers|events|decorators)/,
   links: /^test\/(links|pool)/,
   core: /^/,
 };
+
+/** `npm run test:kafka` runs the suites that take a Kafka broker minutes. */
+const ELSEWHERE = /node_modules|^test\/links\/kafka/;
 
 let loading: {name: string; takeTurn: TakeTurn} | undefined;
 const held: (() => void)[] = [];
@@ -42,9 +44,7 @@ export async function loadBatch(url: string) {
   const batchOf = (file: string) => Object.entries(BATCHES).find(([, pattern]) => pattern.test(file))![0];
   const files = (readdirSync("src", {recursive: true}) as string[])
     .map((file) => file.replaceAll("\\", "/"))
-    .filter(
-      (file) => file.endsWith(".test.ts") && !file.includes("node_modules") && batchOf(file) === basename(url, ".ts"),
-    );
+    .filter((file) => file.endsWith(".test.ts") && !ELSEWHERE.test(file) && batchOf(file) === basename(url, ".ts"));
 
   for (const file of files.toSorted()) {
     loading = {name: file.replace(/^test\/|\.test\.ts$/g, ""), takeTurn: newTurn()};

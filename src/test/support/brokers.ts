@@ -1,6 +1,7 @@
 import {type ChildProcess, spawn} from "node:child_process";
+import {randomInt} from "node:crypto";
 import {once} from "node:events";
-import {mkdtempSync} from "node:fs";
+import {mkdtempSync, writeFileSync} from "node:fs";
 import {type AddressInfo, connect, createServer, type Socket} from "node:net";
 import {join} from "node:path";
 import type {ExecutionContext} from "ava";
@@ -44,6 +45,8 @@ export class BrokerServer {
   port = 0;
   child: ChildProcess | undefined;
   readonly #folder = mkdtempSync(join(scratchFolder(), "broker-"));
+  readonly #args: string[] = [];
+  #sentinelFile: string | undefined;
 
   constructor(
     readonly kind: BrokerKind,
@@ -56,10 +59,26 @@ export class BrokerServer {
     return `${this.kind}://127.0.0.1:${this.port}`;
   }
 
+  /** Adds arguments to the program's. */
+  with(...args: string[]) {
+    this.#args.push(...args);
+    return this;
+  }
+
+  /** Makes this Redis a sentinel with these lines of configuration. */
+  asSentinel(...lines: string[]) {
+    this.#sentinelFile = join(this.#folder, "sentinel.conf");
+    writeFileSync(this.#sentinelFile, lines.join("\n"));
+    return this;
+  }
+
   async start() {
     this.port ||= await freePort();
-    const {args, ready} = BROKERS[this.kind];
-    const child = (this.child = spawn(this.path, args(this.port, this.#folder), {stdio: ["ignore", "pipe", "pipe"]}));
+    const usual = BROKERS[this.kind];
+    const [args, ready] = this.#sentinelFile
+      ? [[this.#sentinelFile, "--sentinel", "--port", `${this.port}`, "--bind", "127.0.0.1"], "+monitor"]
+      : [[...usual.args(this.port, this.#folder), ...this.#args], usual.ready];
+    const child = (this.child = spawn(this.path, args, {stdio: ["ignore", "pipe", "pipe"]}));
     let output = "";
     await new Promise((resolve, reject) => {
       for (const stream of [child.stdout, child.stderr])
@@ -90,10 +109,19 @@ export async function proxyTo(t: ExecutionContext, current: () => BrokerServer) 
   };
 }
 
-async function freePort() {
+const handedOut = new Set<number>();
+
+/** Below the range from which the system picks, so that no outgoing connection takes it before its server has started. */
+export async function freePort(): Promise<number> {
+  const port = randomInt(11_000, 32_000);
+  if (handedOut.has(port)) return freePort();
+  handedOut.add(port);
   const server = createServer();
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const {port} = server.address() as AddressInfo;
+  try {
+    await once(server.listen(port, "127.0.0.1"), "listening");
+  } catch {
+    return freePort();
+  }
   await once(server.close(), "close");
   return port;
 }

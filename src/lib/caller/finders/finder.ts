@@ -24,7 +24,8 @@ export interface KnownProvider extends Watched {
 export interface FinderHost {
   /** Whether any call or watcher needs a provider. */
   isBusy(): boolean;
-  sayHello(to?: number): void;
+  sayHello(to?: number, renews?: boolean): void;
+  sendHeldCalls(): void;
   answered(provider: KnownProvider): void;
   lost(provider: KnownProvider, cause: unknown): void;
   /** No provider will take the calls that are waiting. */
@@ -47,7 +48,7 @@ export abstract class ProviderFinder {
   #turn = 0;
   #retryMs = FIRST_RETRY_MS;
   #incompatible: RpcError | undefined;
-  readonly #retryTimer = new Timer(() => this.host.isBusy() && this.greet());
+  readonly #retryTimer = new Timer(() => this.host.isBusy() && this.greet(this.mayRenew));
   readonly #refusalTimer = new Timer(() => this.#refuseIfIncompatible());
 
   constructor(host: FinderHost) {
@@ -77,19 +78,36 @@ export abstract class ProviderFinder {
   /** A provider has answered a greeting. This gives the providers that new calls may go to from now on: none that is draining. */
   protected abstract usableAfterAnswer(provider: KnownProvider, isNew: boolean): KnownProvider[];
 
-  /** The provider whose turn it is, if any is available. */
+  /** More providers are about to answer, so further calls should not all go to the first one. */
+  get awaitsOthers(): boolean {
+    return false;
+  }
+
+  /** A provider has answered the greetings of many callers at once. Only those on a broker do. */
+  onAlive(_id: number): void {}
+
+  /** The available provider with the fewest open calls. Equals take turns. */
   next(): KnownProvider | undefined {
-    if (++this.#turn >= this.available.length) this.#turn = 0;
-    return this.available[this.#turn];
+    const {available} = this;
+    const first = this.#turn + 1;
+    let best: KnownProvider | undefined;
+    for (let step = 0; step < available.length && best?.openCalls !== 0; step++) {
+      const index = (first + step) % available.length;
+      const provider = available[index] as KnownProvider;
+      if (best && best.openCalls <= provider.openCalls) continue;
+      best = provider;
+      this.#turn = index;
+    }
+    return best;
   }
 
   /** Says hello, and while no provider is available says it again, with exponential backoff. */
-  greet(): void {
+  greet(renews = false): void {
     if (this.isEmpty) {
       this.#retryTimer.set(this.#retryMs);
       this.#retryMs = Math.min(this.#retryMs * 2, LONGEST_RETRY_MS);
     }
-    this.host.sayHello();
+    this.host.sayHello(undefined, renews);
   }
 
   onReady({from: id, version, epoch = 0, abilities}: ReadyFrame): void {
@@ -101,10 +119,19 @@ export abstract class ProviderFinder {
     if (!known && !this.#makeRoom()) return;
     const provider = known ?? newProvider(id, epoch, sharedAbilities(abilities));
     this.known.set(id, provider);
+    this.onAnswer(provider, !known);
+  }
+
+  /** Whether the next greeting needs no answer of its own from the providers that know this session. */
+  protected get mayRenew(): boolean {
+    return false;
+  }
+
+  protected onAnswer(provider: KnownProvider, isNew: boolean): void {
     provider.silentBeats = 0;
     this.#retryMs = FIRST_RETRY_MS;
     this.#retryTimer.clear();
-    this.setAvailable(this.usableAfterAnswer(provider, !known));
+    this.setAvailable(this.usableAfterAnswer(provider, isNew));
     if (!provider.draining) this.host.answered(provider);
   }
 
@@ -135,7 +162,7 @@ export abstract class ProviderFinder {
   }
 
   protected greetUnlessRetrying(): void {
-    if (!this.#isRetrying) this.greet();
+    if (!this.#isRetrying) this.greet(this.mayRenew);
   }
 
   protected setAvailable(providers: KnownProvider[]): void {

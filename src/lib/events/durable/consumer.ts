@@ -1,4 +1,5 @@
 import type {Log, LogBatch, Logger} from "../../index.ts";
+import {consoleLogger, log as logTo} from "../../platform/logger.ts";
 import type {Catalogue} from "../definition.ts";
 import {type EventCodec, readCodec} from "./codec.ts";
 import {Delivery, type Policy} from "./delivery.ts";
@@ -7,6 +8,7 @@ import {routesOf} from "./handlers.ts";
 import {failureOf} from "./letter.ts";
 import {checkLog, checkText, checkWhole} from "./options.ts";
 
+const MOST_NAMES_REPORTED = 100;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** The options of `events.consumer`. */
@@ -21,6 +23,8 @@ export interface ConsumerOptions {
   backoff?: {minMs?: number | undefined; maxMs?: number | undefined} | undefined;
   /** The most events that the consumer takes from the log at once: 100 by default. */
   batchSize?: number | undefined;
+  /** What becomes of an event that no handler takes: it is acknowledged and reported (`"skip"`, the default), or kept. */
+  unhandled?: "skip" | "dead-letter" | undefined;
   /** How payloads are stored. Events in JSON are read whatever this is. */
   codec?: EventCodec | undefined;
   /** Hears of retries, dead letters and the broker's failures. The default is that of `createEvents`. */
@@ -53,7 +57,8 @@ export function createConsumer(catalogue: Catalogue, log: Log, options: Consumer
     return turn;
   };
   const onError = (error: unknown): void => policy.report("warn", "The log failed, and is tried again.", error);
-  const shared = {group, batchSize, onError};
+  const onLoss = (error: Error): void => policy.alert("error", "Events were lost.", error);
+  const shared = {group, batchSize, onError, onLoss};
   const members = [
     log.consume({channel, kind: "events"}, {...shared, from, onBatch: deliver}),
     log.consume(
@@ -82,7 +87,13 @@ function atFirstPositions(batch: LogBatch): LogBatch {
 
 function policyOf(catalogue: Catalogue, log: Log, options: ConsumerOptions, handlers: object): Policy {
   const {channel} = catalogue;
-  const {group, retries = 3, backoff = {}, logger} = options;
+  const {group, retries = 3, backoff = {}, logger, unhandled = "skip"} = options;
+  if (unhandled !== "skip" && unhandled !== "dead-letter")
+    throw new TypeError(`"unhandled" must be "skip" or "dead-letter". It is ${String(unhandled)}.`);
+  const about = `Group "${group}" on channel "${channel}":`;
+  const skipped = new Set<string>();
+  const alert: Policy["alert"] = (level, message, ...details) =>
+    logTo(logger ?? consoleLogger, logger ? level : "error", `${about} ${message}`, ...details);
   const minMs = checkWhole("backoff.minMs", backoff.minMs ?? 100, 0, LONGEST_TIMER_MS);
   const maxMs = checkWhole("backoff.maxMs", backoff.maxMs ?? Math.max(minMs, 10_000), 0, LONGEST_TIMER_MS);
   const codec = readCodec(options.codec);
@@ -90,14 +101,16 @@ function policyOf(catalogue: Catalogue, log: Log, options: ConsumerOptions, hand
     routes: routesOf(catalogue, handlers),
     retries: checkWhole("retries", retries, 0),
     delayMs: (failures) => Math.min(minMs * 2 ** Math.min(failures - 1, 31), maxMs),
-    payloadOf: (record) => payloadOf(catalogue, codec, record),
+    payloadOf: (record, envelope) => payloadOf(catalogue, codec, record, envelope),
     store: (letter) => log.append({channel, kind: "dead-letters", group}, [letter]),
-    report(level, message, error) {
-      try {
-        logger?.[level]?.("[pubsub-rpc]", `Group "${group}" on channel "${channel}": ${message}`, error);
-      } catch {
-        // A broken logger must not stop the events.
-      }
+    report: (level, message, error) => logTo(logger, level, `${about} ${message}`, error),
+    alert,
+    onUnhandled(name) {
+      const problem = `No handler takes the event ${JSON.stringify(name.slice(0, 200))}.`;
+      if (unhandled === "dead-letter") throw new Error(problem);
+      if (skipped.has(name) || skipped.size === MOST_NAMES_REPORTED) return;
+      skipped.add(name);
+      alert("warn", `${problem} Such events are acknowledged. To keep them, set unhandled: "dead-letter".`);
     },
   };
 }

@@ -1,6 +1,6 @@
 import type {LogBatch, LogRecord, StoredRecord} from "../../index.ts";
 import {sleep} from "../../platform/scheduling.ts";
-import {envelopeOf} from "./envelope.ts";
+import {type Envelope, envelopeOf} from "./envelope.ts";
 import type {AnyEvent, AnyHandler, EventDetails} from "./handlers.ts";
 import {toLetter} from "./letter.ts";
 
@@ -9,15 +9,20 @@ export interface Policy {
   readonly routes: ReadonlyMap<string, AnyHandler>;
   readonly retries: number;
   readonly delayMs: (failures: number) => number;
-  readonly payloadOf: (record: LogRecord) => Promise<unknown>;
+  readonly payloadOf: (record: LogRecord, envelope: Envelope) => Promise<unknown>;
   readonly store: (letter: LogRecord) => Promise<unknown>;
   readonly report: (level: "warn" | "error", message: string, error: unknown) => void;
+  /** The same for what must not pass in silence: without a logger it goes to the console. */
+  readonly alert: (level: "warn" | "error", message: string, ...details: unknown[]) => void;
+  /** Throws if an event that has no handler is to become a dead letter. */
+  readonly onUnhandled: (name: string) => void;
 }
 
 /** Takes one batch through its handlers, in order. A record is acknowledged once handled, skipped or dead-lettered. */
 export class Delivery {
   readonly #policy: Policy;
   readonly #batch: LogBatch;
+  readonly #envelopes: Envelope[] = [];
   /** The first unacknowledged record. */
   #next = 0;
   /** The records before this one were in a handler's batch that failed, so each is tried alone to find the culprit. */
@@ -127,14 +132,22 @@ export class Delivery {
     }
   }
 
+  #envelopeAt(index: number): Envelope {
+    return (this.#envelopes[index] ??= envelopeOf(this.#batch.records[index] as StoredRecord));
+  }
+
   #handlerAt(index: number): AnyHandler | undefined {
-    return this.#policy.routes.get(envelopeOf(this.#batch.records[index] as StoredRecord).name);
+    const {name} = this.#envelopeAt(index);
+    const handler = this.#policy.routes.get(name);
+    if (!handler) this.#policy.onUnhandled(name);
+    return handler;
   }
 
   async #eventAt(index: number, attempt: number): Promise<AnyEvent> {
     const record = this.#batch.records[index] as StoredRecord;
-    const {name, id, key, time} = envelopeOf(record);
-    const payload = await this.#policy.payloadOf(record);
+    const envelope = this.#envelopeAt(index);
+    const {name, id, key, time} = envelope;
+    const payload = await this.#policy.payloadOf(record, envelope);
     return {name, payload, id, key, position: record.position, time, attempt, signal: this.#batch.signal};
   }
 

@@ -51,10 +51,13 @@ export async function payloadOf(
   catalogue: Catalogue,
   codec: EventCodec | undefined,
   record: LogRecord,
+  envelope?: Envelope,
 ): Promise<unknown> {
-  const {name, contentType} = envelopeOf(record);
-  if (codec?.contentType === contentType) return checkPayload(catalogue, name, await codec.decode(record.value, name));
-  if (isJson(contentType))
-    return checkPayload(catalogue, name, readJson({contentType, value: record.value}, catalogue.types));
-  throw new TypeError(`The event is stored as "${contentType}". Pass the "codec" for it, then replay it.`);
+  const {name, contentType} = envelope ?? envelopeOf(record);
+  const isCoded = codec?.contentType === contentType;
+  if (!isCoded && !isJson(contentType))
+    throw new TypeError(`The event is stored as "${contentType}". Pass the "codec" for it, then replay it.`);
+  const {value} = record;
+  const payload = isCoded ? await codec.decode(value, name) : readJson({contentType, value}, catalogue.types);
+  return catalogue.checkOf(name) ? checkPayload(catalogue, name, payload) : payload;
 }

@@ -1,6 +1,6 @@
 import type {Log, LogRecord} from "../../index.ts";
 import {clock} from "../../platform/clock.ts";
-import {randomToken} from "../../platform/random.ts";
+import {randomTokens} from "../../platform/random.ts";
 import type {Catalogue, EventName, PayloadInputOf} from "../definition.ts";
 import {checkPayload} from "./check-payload.ts";
 import {type EventCodec, readCodec} from "./codec.ts";
@@ -65,18 +65,21 @@ export function createProducer<Def>(catalogue: Catalogue, log: Log, options: Pro
   async function toRecord({name, payload, key, id}: Outgoing & {id: string}): Promise<LogRecord> {
     checkText("name", name, true);
     if (key !== undefined) checkText("key", key, true);
-    const envelope = {name, id: checkText("id", id), key, time: clock.epochMs()};
+    checkText("id", id);
+    const time = clock.epochMs();
     // Both start at once, so that a change made to the payload after the call is not stored.
     const encoding = encode(payload, name);
     encoding.catch(() => {});
     await checkPayload(catalogue, name, payload);
     const {contentType, value} = await encoding;
-    if (ArrayBuffer.isView(value)) return seal({...envelope, contentType}, value);
+    if (ArrayBuffer.isView(value)) return seal({name, id, key, time, contentType}, value);
     throw new TypeError(`The codec's "encode" must return a Uint8Array. It returned a value of type ${typeof value}.`);
   }
 
   async function publishAll(events: Iterable<Outgoing>): Promise<Receipt[]> {
-    const named = Array.from(events, (event) => ({...event, id: event.id ?? randomToken()}));
+    const given = Array.from(events);
+    const newId = randomTokens(given.length);
+    const named = given.map(({name, payload, key, id}) => ({name, payload, key, id: id ?? newId()}));
     if (named.length === 0) return [];
     const records = Promise.all(named.map(toRecord));
     records.catch(() => {});

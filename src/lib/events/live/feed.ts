@@ -18,13 +18,17 @@ import {
   throwError,
 } from "rxjs";
 import {type CallOptions, type Hub, type Link, RpcError, type RpcErrorCode, type Target} from "../../index.ts";
-import {type Delivery, isHub, type LiveService, type SubscribeInput} from "./live-service.ts";
+import {clock} from "../../platform/clock.ts";
+import {groupFeed} from "./group-feed.ts";
+import {type Delivery, type Event, isEvent, isHub, type LiveService, type SubscribeInput} from "./live-service.ts";
+import {brokerOf, groupAddress} from "./multicast.ts";
 
 const RETRY_MS = 100;
+const MISSED = "A new publisher sent events before this subscription had reached it.";
 const REFUSALS: readonly RpcErrorCode[] = ["FORBIDDEN", "INCOMPATIBLE", "INVALID_INPUT", "UNKNOWN_METHOD"];
 
 /** What a feed says: an event, or that a publisher has taken the subscription, perhaps after a failure. */
-export type FeedItem = NonNullable<Delivery> | {readonly subscribed: true; readonly gap: {cause: unknown} | undefined};
+export type FeedItem = Event | {readonly subscribed: true; readonly gap: {cause: unknown} | undefined};
 
 /** The events of one pattern from every publisher that a target leads to, present and future. */
 export function feedOf(
@@ -61,15 +65,33 @@ function feedOfBus(
     // One for each publisher that was lost: they come back one by one, and events are missed until the last has.
     const gaps: {cause: unknown}[] = [];
 
+    const startedAt = clock.now();
+    // These options watch each value of a call, so with them every event has to come by the call.
+    const broker =
+      options.notificationWrapper || options.idleTimeoutMs || options.serialization
+        ? undefined
+        : brokerOf(target, "listener");
+
+    const subscribe = (provider: number): Observable<Delivery> => {
+      const group = broker && groupAddress(provider, input.pattern);
+      const call = defer(() =>
+        api.subscribe(
+          {...input, waitedMs: clock.now() - startedAt, ...(group && {group, groupOf: input.pattern})},
+          {provider},
+        ),
+      );
+      return broker && group ? groupFeed(service, broker, group, call) : call;
+    };
+
     const hold = (provider: number): Observable<FeedItem> => {
       let subscribed = false;
       held.add(provider);
-      return api.subscribe(input, {provider}).pipe(
+      return subscribe(provider).pipe(
         map((delivery): FeedItem => {
           // Made anew, since a peer can send any value.
-          if (delivery) return {name: delivery.name, payload: delivery.payload};
+          if (isEvent(delivery)) return {name: delivery.name, payload: delivery.payload};
           subscribed = true;
-          return {subscribed, gap: gaps.shift()};
+          return {subscribed, gap: gaps.shift() ?? (delivery?.missed ? {cause: new Error(MISSED)} : undefined)};
         }),
         catchError((cause: unknown) => {
           // Once the subscription is in place, this is about one event, such as one of a type that is not listed here.

@@ -1,5 +1,6 @@
-import {filter, Observable, Subject, Subscription} from "rxjs";
+import {filter, Observable, Subject, type Subscriber, Subscription} from "rxjs";
 import type {Context, Emitter, Link, Peer, RegisterOptions, Source} from "../../index.ts";
+import {clock} from "../../platform/clock.ts";
 import {consoleLogger} from "../../platform/logger.ts";
 import {
   type Catalogue,
@@ -11,9 +12,14 @@ import {
   type Pattern,
   type PayloadOf,
 } from "../definition.ts";
+import {Arrivals} from "./arrivals.ts";
 import {forwardFrom, type Forwarding} from "./forward.ts";
+import {GroupSender, type Member} from "./group-sender.ts";
 import {type Delivery, isHub, type LiveService, type SubscribeInput} from "./live-service.ts";
+import {brokerOf} from "./multicast.ts";
 import {Recipients} from "./recipients.ts";
+
+const NEW_FOR_MS = 1000;
 
 /** The options of `publisher`, beside those of `register`. */
 export interface PublisherOptions extends RegisterOptions {
@@ -31,6 +37,8 @@ export interface EventSender<From = Link | undefined> {
 
 /** Sends events to whoever is subscribed now. */
 export interface Publisher<Def, From = Link | undefined> {
+  /** Resolves when the subscribers that were already listening have subscribed. To them, an event before that may be a gap. */
+  readonly ready: Promise<void>;
   /** `to` names a hub's peers by their ids, or elsewhere subscribers by their `id` option. */
   publish: <Name extends EventName<Def>>(
     name: Name,
@@ -59,18 +67,62 @@ export function createPublisher<Def, From>(
   const incoming = new Subject<Received>();
   const lifetime = new Subscription(() => incoming.complete());
 
-  function subscribe({pattern, id}: SubscribeInput, {peer}: Context): Observable<Delivery> {
+  const startedAt = clock.now();
+  const broker = brokerOf(source, "emitter");
+  const arrivals = new Arrivals(
+    [...new Set([broker, brokerOf(source, "listener")])].filter((link) => link !== undefined),
+  );
+  const groups = new Map<string, GroupSender>();
+  let hasPublished = false;
+
+  function join(link: Link, address: number, pattern: string, subscriber: Subscriber<Delivery>): Member {
+    const key = `${address} ${pattern}`;
+    const group = groups.get(key) ?? new GroupSender(service, link, address);
+    groups.set(key, group);
+    const member = group.join(subscriber);
+    subscriber.add(() => group.size === 0 && groups.delete(key));
+    return member;
+  }
+
+  function subscribe({pattern, id, waitedMs, group}: SubscribeInput, {peer}: Context): Observable<Delivery> {
     return new Observable((subscriber) => {
+      const member = broker && group ? join(broker, group, pattern, subscriber) : undefined;
       // A hub's peer cannot choose its id, and so cannot get what is meant for another.
-      recipients.add(pattern, isHub(source) ? (peer as Peer).id : id, subscriber);
-      subscriber.next(null);
+      recipients.add(pattern, isHub(source) ? (peer as Peer).id : id, subscriber, member);
+      arrivals.onSubscribed();
+      if (waitedMs === undefined) return subscriber.next(null);
+      const missed = waitedMs > clock.now() - startedAt && recipients.hasHadEvent(pattern);
+      subscriber.next(member ? {missed, place: {member: member.number, seq: member.group.seq}} : {missed});
     });
   }
 
   function publish(name: string, payload: unknown, {to}: {to?: string | readonly string[] | undefined} = {}): void {
     catalogue.markerOf(name);
+    if (lifetime.closed) return;
     const chosen = to === undefined ? undefined : idsOf(to);
-    for (const {subscriber} of recipients.of(name, chosen)) subscriber.next({name, payload});
+    hasPublished = true;
+    const wasShared = new Map<GroupSender, boolean>();
+    for (const {subscriber, member} of recipients.of(name, chosen)) {
+      if (!member) subscriber.next({name, payload});
+      else {
+        const {group} = member;
+        if (!chosen && !wasShared.has(group)) wasShared.set(group, group.sendToAll({name, payload}));
+        if (!wasShared.get(group)) group.sendAlone(member, {name, payload});
+      }
+    }
+  }
+
+  /** A publisher that has only just come to a broker stays a moment, so that its subscribers learn of their gap. */
+  function close(): void {
+    lifetime.unsubscribe();
+    if (broker && hasPublished && !arrivals.hasSettled && clock.now() - startedAt < NEW_FOR_MS)
+      void arrivals.settled.then(stop, stop);
+    else stop();
+  }
+
+  function stop(): void {
+    arrivals.stop();
+    registration.deregister();
   }
 
   function received(pattern: string): Observable<Received> {
@@ -101,14 +153,18 @@ export function createPublisher<Def, From>(
     `publish ${name}`,
     (payload: unknown, {peer, data}: Context) => incoming.next({name, payload, peer, data}),
   ]);
-  lifetime.add(
-    service.whole.register({subscribe, ...Object.fromEntries(receivers)} as never, source, {
-      ...options,
-      sharesCalls: true,
-    }).deregister,
-  );
+  const handlers = {subscribe, ...Object.fromEntries(receivers)} as never;
+  const registration = service.whole.register(handlers, source, {...options, sharesCalls: true});
 
-  return {publish, received, forward, close: () => lifetime.unsubscribe()} as Publisher<Def, From>;
+  return {
+    get ready() {
+      return arrivals.settled;
+    },
+    publish,
+    received,
+    forward,
+    close,
+  } as Publisher<Def, From>;
 }
 
 function idsOf(to: string | readonly string[]): Set<string> {

@@ -28,7 +28,7 @@ import {
 } from "../definition.ts";
 import {feedOf} from "./feed.ts";
 import {forwardFrom, type Forwarding} from "./forward.ts";
-import type {Delivery, LiveService} from "./live-service.ts";
+import type {Event, LiveService} from "./live-service.ts";
 
 /** The options of `subscriber`, beside those of its calls. */
 export interface SubscriberOptions extends CallOptions {
@@ -73,7 +73,6 @@ export interface Subscriber<Def> {
   close: () => void;
 }
 
-type Event = NonNullable<Delivery>;
 type Listener = (payload: unknown, event: Event) => unknown;
 
 export function createSubscriber<Def>(

@@ -22,7 +22,7 @@ interface Reading {
 
 /** A link's connection. A message's key names the sender, and its headers give the addressee and its number. */
 export class KafkaConnection implements BrokerConnection {
-  readonly ready: Promise<{maxMessageBytes: number}>;
+  readonly ready: BrokerConnection["ready"];
   readonly #dialect: Dialect;
   readonly #events: BrokerEvents;
   readonly #cluster: Cluster;
@@ -36,7 +36,10 @@ export class KafkaConnection implements BrokerConnection {
     this.#dialect = dialect;
     this.#events = events;
     this.#cluster = new Cluster(dialect, settings);
-    this.ready = this.#cluster.ready.then(() => ({maxMessageBytes: roomIn(settings.maxMessageBytes) - LABEL_BYTES}));
+    this.ready = this.#cluster.ready.then(() => ({
+      maxMessageBytes: roomIn(settings.maxMessageBytes) - LABEL_BYTES,
+      setting: `"maxMessageBytes" and the Kafka broker's limit`,
+    }));
   }
 
   publish({topic, id}: Destination, bytes: Uint8Array): Promise<unknown> {

@@ -1,3 +1,5 @@
+import {sleep} from "../../platform/scheduling.ts";
+import {explainCrash, lacksCoordinator} from "./errors.ts";
 import type {Admin, BatchPayload, Consumer, KafkaLike, PlacedMessage, Producer} from "./shapes.ts";
 
 export interface ConsumerPlan {
@@ -12,8 +14,8 @@ export interface ConsumerPlan {
 /** A consumer that commits nothing by itself, and starts at the oldest message where its group has no offset. */
 export interface PlannedConsumer {
   readonly consumer: Consumer;
-  /** With KafkaJS it resolves once the group is joined, or after `crashed`. Confluent's client joins later. */
-  readonly start: () => Promise<void>;
+  /** Resolves once the group is joined, or after `crashed`. KafkaJS cannot be interrupted in the middle of a join. */
+  readonly start: (signal: AbortSignal) => Promise<void>;
 }
 
 /** Hides where the two clients differ. */
@@ -40,6 +42,12 @@ const FETCH_WAIT = {maxWaitTimeInMs: 500};
 /** A topic that the broker made by itself would have the broker's partitions and retention, not ours. */
 const NO_AUTO_CREATION = {allowAutoTopicCreation: false};
 
+const MOST_JOINS = 20;
+const JOIN_PAUSE_MS = 250;
+
+/** By default Confluent's client tries for five minutes, and `close` would wait for it. */
+const CONFLUENT_SEND_MS = 15_000;
+
 export function dialectOf(client: KafkaLike): Dialect {
   if (typeof client?.admin !== "function" || typeof client.consumer !== "function") {
     throw new TypeError(
@@ -61,11 +69,20 @@ function kafkaJs(kafka: Kafka): Dialect {
       const retry = {restartOnFailure: async (): Promise<boolean> => false};
       const consumer = kafka.consumer({...config, ...FETCH_WAIT, ...NO_AUTO_CREATION, retry}) as Consumer &
         Instrumented;
-      consumer.on("consumer.crash", ({payload}) => crashed(payload.error));
-      const start = async (): Promise<void> => {
-        await consumer.connect();
-        await consumer.subscribe({topics: [topic], fromBeginning: true});
-        await consumer.run({eachBatch, eachBatchAutoResolve: false, autoCommit: false});
+      let [joinsLeft, joinsAgain] = [MOST_JOINS, false];
+      consumer.on("consumer.crash", ({payload: {error}}) => {
+        joinsAgain = joinsLeft > 0 && lacksCoordinator(error);
+        if (!joinsAgain) crashed(explainCrash(error, topic));
+      });
+      const start = async (signal: AbortSignal): Promise<void> => {
+        do {
+          if (joinsAgain) await sleep(JOIN_PAUSE_MS);
+          [joinsLeft, joinsAgain] = [joinsLeft - 1, false];
+          await consumer.connect();
+          await consumer.subscribe({topics: [topic], fromBeginning: true});
+          await consumer.run({eachBatch, eachBatchAutoResolve: false, autoCommit: false});
+        } while (joinsAgain && !signal.aborted);
+        joinsLeft = 0;
       };
       return {consumer, start};
     },
@@ -78,14 +95,24 @@ function confluent(kafka: Kafka): Dialect {
     admin: () => kafka.admin(),
     // Without idempotence, a retry could reorder messages.
     producer: (maxMessageBytes) =>
-      kafka.producer({"message.max.bytes": maxMessageBytes, kafkaJS: {...NO_AUTO_CREATION, idempotent: true}}),
+      kafka.producer({
+        "message.max.bytes": maxMessageBytes,
+        "message.timeout.ms": CONFLUENT_SEND_MS,
+        "linger.ms": 0,
+        kafkaJS: {...NO_AUTO_CREATION, idempotent: true},
+      }),
     consumer({topic, config, eachBatch}) {
       const kafkaJS = {...config, ...FETCH_WAIT, ...NO_AUTO_CREATION, fromBeginning: true, autoCommit: false};
-      const consumer = kafka.consumer({kafkaJS});
-      const start = async (): Promise<void> => {
+      let onJoined = (): void => {};
+      const joined = new Promise<void>((resolve) => (onJoined = resolve));
+      // It is called also for a member that gets no partition. A commit before that would keep the client from joining.
+      const consumer = kafka.consumer({kafkaJS, rebalance_cb: () => onJoined(), "js.consumer.max.batch.size": -1});
+      const start = async (signal: AbortSignal): Promise<void> => {
+        signal.addEventListener("abort", onJoined);
         await consumer.connect();
         await consumer.subscribe({topics: [topic]});
         await consumer.run({eachBatch, eachBatchAutoResolve: false});
+        if (!signal.aborted) await joined;
       };
       return {consumer, start};
     },

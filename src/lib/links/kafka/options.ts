@@ -16,10 +16,15 @@ export interface KafkaTopicOptions {
   maxMessageBytes?: number | undefined;
 }
 
+export interface TopicCreation {
+  readonly topic: string;
+  readonly configEntries: readonly {readonly name: string; readonly value: string}[];
+}
+
 export interface TopicSettings {
   readonly maxMessageBytes: number;
   /** What `createTopics` takes for this topic. */
-  readonly creation: (topic: string) => object;
+  readonly creation: (topic: string) => TopicCreation;
 }
 
 export function readTopicOptions(

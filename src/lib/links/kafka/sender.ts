@@ -20,8 +20,9 @@ export function roomIn(maxMessageBytes: number): number {
 }
 
 export function sizeOf({key, value, headers}: OutgoingMessage): number {
-  const texts = [key ?? "", ...Object.entries(headers).flat()];
-  return texts.reduce((sum, text) => sum + LENGTH_BYTES + Buffer.byteLength(text), value.length);
+  let size = value.length + LENGTH_BYTES + Buffer.byteLength(key ?? "");
+  for (const [name, text] of Object.entries(headers)) size += 2 * LENGTH_BYTES + Buffer.byteLength(name + text);
+  return size;
 }
 
 /** Keeps the messages to one topic in order: one send at a time, which takes as much of what has queued as fits. */

@@ -65,8 +65,8 @@ export interface Extent {
 }
 
 export interface Admin extends Client {
-  listTopics(): Promise<string[]>;
   createTopics(options: {topics: object[]}): Promise<unknown>;
+  fetchTopicMetadata(options: {topics: string[]}): Promise<unknown>;
   fetchTopicOffsets(topic: string): Promise<Extent[]>;
   fetchOffsets(options: {
     groupId: string;

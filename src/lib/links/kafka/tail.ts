@@ -19,6 +19,7 @@ export class Tail {
   /** The offset that is due, by partition. */
   readonly #next = new Map<number, bigint>();
   #consumer: Consumer | undefined;
+  readonly #closing = new AbortController();
   #closed = false;
 
   constructor(dialect: Dialect, topics: Topics, topic: string, host: TailHost) {
@@ -29,6 +30,7 @@ export class Tail {
 
   async close(): Promise<void> {
     this.#closed = true;
+    this.#closing.abort();
     // KafkaJS cannot stop a consumer that is still joining.
     await this.ready.catch(() => {});
     await this.#consumer?.disconnect();
@@ -45,7 +47,7 @@ export class Tail {
       crashed: (cause) => this.#host.lost(cause),
     });
     this.#consumer = consumer;
-    await start();
+    await start(this.#closing.signal);
     for (const [partition, next] of this.#next) this.#seek(partition, next);
   }
 

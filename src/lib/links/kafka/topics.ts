@@ -1,19 +1,29 @@
 import {sleep} from "../../platform/scheduling.ts";
+import {hasCode} from "./errors.ts";
+import type {TopicCreation} from "./options.ts";
 import type {Admin, Extent} from "./shapes.ts";
 
 /** A new topic takes a moment to reach every broker, and so does a new leader. */
 const PAUSES_MS = [100, 400, 1500];
 
+const NO_TOPIC = "pubsub-rpc-ping";
+
+// Kafka's codes, and below zero librdkafka's own.
+const UNKNOWN_TOPIC = [3, -188];
+const LEADER_NOT_AVAILABLE = [5];
+const NOT_AUTHORIZED = [29];
+const CONFIG_REFUSED = [40, 44];
+
 /** Creates topics on demand, and reads their offsets. */
 export class Topics {
   readonly #admin: Admin;
-  readonly #creation: (topic: string) => object;
+  readonly #creation: (topic: string) => TopicCreation;
   readonly #ensured = new Map<string, Promise<number>>();
   #known: string | undefined;
   #lastTurn: Promise<unknown> = Promise.resolve();
   #closed = false;
 
-  constructor(admin: Admin, creation: (topic: string) => object) {
+  constructor(admin: Admin, creation: (topic: string) => TopicCreation) {
     this.#admin = admin;
     this.#creation = creation;
   }
@@ -37,10 +47,12 @@ export class Topics {
     return new Map(stored.map(({partition, offset}) => [partition, offset]));
   }
 
-  /** A round trip. The list of all topics can be long, so it is asked for only until we have one of our own. */
+  /** A round trip. It names a topic, since a list of them all can be long, and fails when any one has no leader. */
   ping(): Promise<unknown> {
     const topic = this.#known;
-    return this.#patiently<unknown>(() => (topic ? this.#admin.fetchTopicOffsets(topic) : this.#admin.listTopics()));
+    return this.#patiently<unknown>(() =>
+      topic ? this.#admin.fetchTopicOffsets(topic) : this.#exists(NO_TOPIC).catch(unlessForbidden),
+    );
   }
 
   /** Takes no more requests, which would connect the admin again, and waits for the one that runs. */
@@ -54,12 +66,8 @@ export class Topics {
     try {
       const {length} = await this.#patiently(async () => {
         // Asked first, so that an account that may not create topics does not try to.
-        if (!(await this.#admin.listTopics()).includes(topic)) {
-          // Somebody else may be creating it, so a refusal counts only if the topic does not appear.
-          await this.#admin
-            .createTopics({topics: [this.#creation(topic)]})
-            .catch((cause: unknown) => (refusal = cause));
-        }
+        // Somebody else may be creating it, so a refusal counts only if the topic does not appear.
+        if (!(await this.#exists(topic))) await this.#create(topic).catch((cause: unknown) => (refusal = cause));
         return this.#admin.fetchTopicOffsets(topic);
       });
       this.#known = topic;
@@ -71,6 +79,30 @@ export class Topics {
         `The Kafka topic "${topic}" was not found, and could not be created. Create it, or let this account do so with a "replicationFactor" that the cluster can meet.`,
         {cause: refusal},
       );
+    }
+  }
+
+  async #exists(topic: string): Promise<boolean> {
+    try {
+      await this.#admin.fetchTopicMetadata({topics: [topic]});
+      return true;
+    } catch (error) {
+      if (hasCode(error, UNKNOWN_TOPIC)) return false;
+      throw error;
+    }
+  }
+
+  async #create(topic: string): Promise<void> {
+    const creation = this.#creation(topic);
+    const configEntries = creation.configEntries.filter(({name}) => name !== "segment.ms");
+    try {
+      await this.#admin.createTopics({topics: [creation]});
+    } catch (error) {
+      // KafkaJS first lists all topics, unless it has used one. For the next try it is given one that every cluster has.
+      if (hasCode(error, LEADER_NOT_AVAILABLE)) return void (await this.#exists("__consumer_offsets"));
+      // Managed clusters refuse `segment.ms`, without which old calls only stay longer.
+      if (configEntries.length === creation.configEntries.length || !hasCode(error, CONFIG_REFUSED)) throw error;
+      await this.#admin.createTopics({topics: [{...creation, configEntries}]});
     }
   }
 
@@ -95,4 +127,8 @@ export class Topics {
     this.#lastTurn = answer.catch(() => {});
     return answer;
   }
+}
+
+function unlessForbidden(error: unknown): void {
+  if (!hasCode(error, NOT_AUTHORIZED)) throw error;
 }

@@ -40,6 +40,14 @@ class DialingBrokerLink extends ByteLink implements BrokerLink {
     this.#connect();
   }
 
+  get obstacle(): unknown {
+    return this.#session?.obstacle;
+  }
+
+  async subscribed(): Promise<void> {
+    if (this.state.status === "up") await this.#session?.subscribed();
+  }
+
   emit(channel: string, frame: Frame): void {
     this.#session?.send(channel, frame);
   }

@@ -1,10 +1,11 @@
+import {clock} from "../../platform/clock.ts";
 import {Timer} from "../../platform/timer.ts";
 import {EVERYONE, type Frame} from "../../protocol/frames.ts";
 import type {Receiver} from "../../protocol/link.ts";
 import {FrameReader} from "../bytes/frame-reader.ts";
 import type {ByteSettings} from "../bytes/options.ts";
 import {SendQueue} from "../bytes/queue.ts";
-import type {BrokerConnection, Destination, DialBroker} from "./broker.ts";
+import type {BrokerConnection, BrokerLimit, Destination, DialBroker} from "./broker.ts";
 import {checkHealth} from "./health.ts";
 import {destinationOf} from "./names.ts";
 import {Outbox} from "./outbox.ts";
@@ -13,6 +14,8 @@ import {Subscriptions} from "./subscriptions.ts";
 /** A broker that is frozen, or cut off, closes nothing. So it is pinged, and has a while to connect or to answer. */
 const PING_EVERY_MS = 5000;
 const ANSWER_TIMEOUT_MS = 15_000;
+/** How long a refusal of the broker's explains a timeout. */
+const DENIAL_MS = 5000;
 const MOST_HELD_FRAMES = 1000;
 
 /** What a broker session reports to its link. After `ended` it reports nothing. */
@@ -39,6 +42,7 @@ export class BrokerSession {
   #outbox: Outbox | undefined;
   #queue: SendQueue | undefined;
   #unconfirmedBytes = 0;
+  #denial: {readonly cause: Error; readonly at: number} | undefined;
   #ended = false;
 
   constructor(dial: DialBroker, prefix: string, settings: ByteSettings, host: BrokerSessionHost) {
@@ -48,11 +52,20 @@ export class BrokerSession {
     this.#connection = dial({
       message: (bytes) => this.#read(bytes),
       lost: this.#lose,
+      denied: (cause) => (this.#denial = {cause, at: clock.now()}),
       closed: (cause) => this.#end(cause, true),
     });
     this.#subscriptions = new Subscriptions(this.#connection);
     this.#deadline.set(ANSWER_TIMEOUT_MS);
-    this.#connection.ready.then(({maxMessageBytes}) => this.#open(maxMessageBytes), this.#lose);
+    this.#connection.ready.then((limit) => this.#open(limit), this.#lose);
+  }
+
+  get obstacle(): Error | undefined {
+    return this.#denial && clock.now() - this.#denial.at < DENIAL_MS ? this.#denial.cause : undefined;
+  }
+
+  async subscribed(): Promise<void> {
+    await Promise.allSettled([this.#subscriptions.all().then(() => this.#connection.ping())]);
   }
 
   send(channel: string, frame: Frame): void {
@@ -97,9 +110,9 @@ export class BrokerSession {
     await this.#release();
   }
 
-  #open(maxMessageBytes: number): void {
+  #open(limit: BrokerLimit): void {
     if (this.#ended) return;
-    const outbox = new Outbox(this.#prefix, this.#settings, maxMessageBytes, (...message) => this.#publish(...message));
+    const outbox = new Outbox(this.#prefix, this.#settings, limit, (...message) => this.#publish(...message));
     this.#outbox = outbox;
     this.#queue = new SendQueue(this.#settings, {
       pipeBytes: () => this.#unconfirmedBytes,

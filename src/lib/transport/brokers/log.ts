@@ -49,6 +49,8 @@ export interface LogConsumeOptions {
   readonly onBatch: (batch: LogBatch) => Promise<void>;
   /** Hears of failures that the log recovers from by itself. It does not throw. */
   readonly onError: (error: unknown) => void;
+  /** Hears that retention has removed records which the group had not handled. It does not throw. */
+  readonly onLoss?: ((error: Error) => void) | undefined;
 }
 
 /** One member of a group. */
@@ -83,4 +85,8 @@ export interface Log {
 export function topicName(prefix: string, topic: LogTopic): string {
   const name = `${prefix}.${escapeName(topic.channel)}.${topic.kind}`;
   return topic.kind === "events" ? name : `${name}.${escapeName(topic.group)}`;
+}
+
+export function trimmedUnread(count: number | bigint, name: string): Error {
+  return new Error(`Retention has removed ${count} events from "${name}" before the group had handled them.`);
 }

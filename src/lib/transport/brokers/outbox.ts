@@ -4,7 +4,7 @@ import {FlushTimer} from "../bytes/flush-timer.ts";
 import {FrameWriter} from "../bytes/frame-writer.ts";
 import {HEADER_BYTES, splitMessages} from "../bytes/messages.ts";
 import type {ByteSettings} from "../bytes/options.ts";
-import type {Destination} from "./broker.ts";
+import type {BrokerLimit, Destination} from "./broker.ts";
 import {destinationOf} from "./names.ts";
 
 /** Merges the frames of one tick into a message for each addressee. */
@@ -20,11 +20,13 @@ export class Outbox {
   constructor(
     prefix: string,
     settings: ByteSettings,
-    maxMessageBytes: number,
+    {maxMessageBytes, setting}: BrokerLimit,
     publish: (destination: Destination, bytes: Uint8Array) => void,
   ) {
     this.#prefix = prefix;
-    this.#settings = {...settings, maxFrameBytes: Math.min(settings.maxFrameBytes, maxMessageBytes - HEADER_BYTES)};
+    const maxFrameBytes = maxMessageBytes - HEADER_BYTES;
+    this.#settings =
+      maxFrameBytes < settings.maxFrameBytes ? {...settings, maxFrameBytes, sizeSetting: setting} : settings;
     this.#maxMessageBytes = maxMessageBytes;
     this.#publish = publish;
   }

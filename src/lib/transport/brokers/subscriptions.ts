@@ -16,6 +16,10 @@ export class Subscriptions {
     await entry.active;
   }
 
+  all(): Promise<unknown> {
+    return Promise.all(Array.from(this.#all.values(), ({active}) => active));
+  }
+
   async remove(destination: Destination): Promise<void> {
     const entry = this.#all.get(destination.subject);
     if (!entry || --entry.users > 0) return;

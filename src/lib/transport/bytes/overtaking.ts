@@ -9,6 +9,7 @@ export function overtakerOf(frame: Frame): Frame | undefined {
     case "credit":
     case "ping":
     case "hello":
+    case "alive":
       return frame;
     case "ready":
       // A newcomer's announcement must not pass the last replies of the provider that it replaces.

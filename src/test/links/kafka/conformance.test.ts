@@ -5,7 +5,8 @@ import {serveConformance} from "pubsub-rpc/testing";
 import {createClient} from "redis";
 import {withBroker} from "../../support/brokers.ts";
 import {conformance} from "../../support/conformance.ts";
-import {unbookedKafka, withKafka} from "../../support/kafka.ts";
+import {confluentAt, unbookedKafka} from "../../support/kafka/clients.ts";
+import {withKafka} from "../../support/kafka/cluster.ts";
 import {test, unbooked} from "../../support/leaks.ts";
 
 type End = {emitter: BrokerLink; listener: BrokerLink};
@@ -52,6 +53,8 @@ withKafka((address) => {
   const onKafka = (prefix: string) => kafkaLink(unbookedKafka(address), {prefix});
   const both = (link: BrokerLink) => ({emitter: link, listener: link});
   reusing("Kafka", (prefix) => [both(onKafka(prefix)), both(onKafka(prefix))]);
+  const onConfluent = (prefix: string) => both(kafkaLink(unbookedKafka(address, confluentAt(address)), {prefix}));
+  reusing("Confluent's client", (prefix) => [onConfluent(prefix), onConfluent(prefix)]);
 
   withBroker("redis", (create) => {
     const server = create();

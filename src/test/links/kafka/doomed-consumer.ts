@@ -9,7 +9,7 @@ process.on("disconnect", () => process.exit());
 
 let handled = 0;
 const consumer = createEvents({channel, eventDefinition}).consumer(
-  kafkaLog(kafkaAt(address, 100), options),
+  kafkaLog(kafkaAt(address), options),
   {group: "billing", from},
   {
     "order.placed": (n) =>

@@ -8,17 +8,16 @@ import {createClient} from "redis";
 import {interval, lastValueFrom, NEVER, of, take, tap, toArray} from "rxjs";
 import {withBroker} from "../../support/brokers.ts";
 import {deferred, failure, serve} from "../../support/connect.ts";
-import {withKafka} from "../../support/kafka.ts";
+import {withKafka} from "../../support/kafka/cluster.ts";
 import {test, unbooked, until} from "../../support/leaks.ts";
 import {sample} from "../../support/sample.ts";
 import {intercept, kafkaAt} from "./client.ts";
-import {likeConfluent} from "./confluent-double.ts";
 
 const it = test.heavy;
 const patient = {timeoutMs: 30_000};
 
 withKafka((address) => {
-  const client = () => kafkaAt(address, 50);
+  const client = () => kafkaAt(address);
 
   function setUp(t: ExecutionContext, options: KafkaLinkOptions = {}) {
     const prefix = randomUUID();
@@ -116,7 +115,7 @@ withKafka((address) => {
     const api = sample.client(open(intercept(client(), "consumer", (made) => consumers.push(made))), patient);
     await api.ask(1);
     await stranger.send({topic, messages: [{value: null}, {key: "k", value: "junk", headers: {to: "0", seq: "1"}}]});
-    const rewind = () => [0, 1, 2, 3].forEach((partition) => consumers[0]!.seek({topic, partition, offset: "0"}));
+    const rewind = () => consumers.at(-1)!.seek({topic, partition: 0, offset: "0"});
     const values = api.watch(1).pipe(
       tap((n) => n === 5 && rewind()),
       take(20),
@@ -207,11 +206,7 @@ withKafka((address) => {
     const refused: string[] = [];
     const restricted = () =>
       intercept(client(), "admin", (admin) => {
-        const {fetchTopicOffsets} = admin;
         admin.createTopics = ({topics}) => (refused.push(topics[0]!.topic), Promise.reject(refusal));
-        // The mock would create the topic when asked about it.
-        admin.fetchTopicOffsets = (topic) =>
-          refused.includes(topic) ? Promise.reject(new Error("Unknown topic.")) : fetchTopicOffsets(topic);
       });
     serve(t, sample, {ask: () => "served"}, open());
     await sample.client(open(), patient).ask(1);
@@ -225,10 +220,21 @@ withKafka((address) => {
     t.is(cause.cause, refusal);
   });
 
-  it("a client with Confluent's conventions carries calls", async (t) => {
+  it("a cluster that refuses segment.ms gets its topics without it", async (t) => {
     const {open} = setUp(t);
-    serve(t, sample, {ask: (input) => input}, open(likeConfluent(client())));
-    t.is(await sample.client(open(likeConfluent(client())), patient).ask("echo"), "echo");
+    // The broker refuses this value with the code that a managed cluster has for any.
+    const spoil = ({name, value}: {name: string; value: string}) => ({
+      name,
+      value: name === "segment.ms" ? "-5" : value,
+    });
+    const strict = intercept(client(), "admin", (admin) => {
+      const {createTopics} = admin;
+      admin.createTopics = ({topics}) =>
+        createTopics({topics: topics.map((each) => ({...each, configEntries: each.configEntries!.map(spoil)}))});
+    });
+    const link = open(strict);
+    serve(t, sample, {ask: () => "served"}, link);
+    t.is(await sample.client(link, patient).ask(1), "served");
   });
 
   it("what is no Kafka, and bad options, are refused", (t) => {

@@ -1,26 +1,28 @@
 import {randomUUID} from "node:crypto";
 import {setTimeout as sleep} from "node:timers/promises";
 import type {ExecutionContext} from "ava";
-import {Partitioners} from "kafkajs";
+import kafkajs from "kafkajs";
 import {type KafkaLike, kafkaLog} from "pubsub-rpc/kafka";
 import {logSuite} from "../../events/durable/log-suite.ts";
 import {collect, range, trial} from "../../events/durable/trial.ts";
 import {bundle} from "../../support/bundle.ts";
 import {deferred} from "../../support/connect.ts";
-import {withKafka} from "../../support/kafka.ts";
+import {KAFKA_CLIENTS} from "../../support/kafka/clients.ts";
+import {runTool, withKafka} from "../../support/kafka/cluster.ts";
 import {test, until} from "../../support/leaks.ts";
 import {killProcess, startProcess} from "../../support/workers.ts";
-import {claimMs, intercept, kafkaAt} from "./client.ts";
-import {likeConfluent} from "./confluent-double.ts";
+import {intercept, kafkaAt} from "./client.ts";
 
+const {ConfigResourceTypes, Partitioners} = kafkajs;
 const patienceMs = 50_000;
 const distinct = (items: number[]) => [...new Set(items)].toSorted((a, b) => a - b);
 const doomedScript = bundle(new URL("doomed-consumer.ts", import.meta.url));
 
 withKafka((address) => {
-  const options = {prefix: randomUUID(), partitions: 4, claimMs: claimMs(address)};
+  const options = {prefix: randomUUID(), partitions: 4, claimMs: 6000};
   const longHandlerMs = options.claimMs + 3000;
-  const client = () => kafkaAt(address, 100);
+  const nameOf = ({channel}: {channel: string}) => `${options.prefix}.${channel}.events`;
+  const client = () => kafkaAt(address);
   const setUp = (t: ExecutionContext, kafka: KafkaLike = client(), channel?: string) =>
     trial(t, kafkaLog(kafka, options), patienceMs, channel);
 
@@ -32,13 +34,56 @@ withKafka((address) => {
     return {said, kill: () => killProcess(child)};
   }
 
-  async function connected() {
-    const log = kafkaLog(client(), options);
+  async function connected(kafka: KafkaLike) {
+    const log = kafkaLog(kafka, options);
     await until("the log has connected", async () => (await log.health()).healthy);
     return log;
   }
 
-  logSuite("Kafka", connected, {patienceMs, longHandlerMs});
+  for (const [name, clientAt] of Object.entries(KAFKA_CLIENTS)) {
+    logSuite(name, () => connected(clientAt(address)), {patienceMs, longHandlerMs});
+
+    test(`${name}: a topic is made as asked, not by the broker's defaults, and a probe makes none`, async (t) => {
+      const {log, place, topic} = trial(t, kafkaLog(clientAt(address), {...options, retentionMs: 123_456}));
+      await until("the log is healthy", async () => (await log.health()).healthy);
+      await place(0);
+      const admin = client().admin();
+      await admin.connect();
+      t.teardown(() => admin.disconnect());
+      const resource = {type: ConfigResourceTypes.TOPIC, name: nameOf(topic), configNames: ["retention.ms"]};
+      const {resources} = await admin.describeConfigs({resources: [resource], includeSynonyms: false});
+      t.like(resources, [{configEntries: [{configValue: "123456"}]}]);
+      t.is((await admin.fetchTopicOffsets(nameOf(topic))).length, 4);
+      t.false((await admin.listTopics()).some((each) => each.endsWith("ping")));
+    });
+
+    test(`${name}: a member that gets no partition is ready too`, async (t) => {
+      const {place, consume, seen} = trial(t, kafkaLog(clientAt(address), {...options, partitions: 1}), patienceMs);
+      const got = seen();
+      await Promise.all(range(3).map(() => consume({"order.placed": got.add}).ready));
+      await place(7);
+      t.deepEqual(await got.count(1), [7]);
+    });
+
+    test(`${name}: the logger hears of events that retention removed unread`, async (t) => {
+      const {place, consume, seen, topic} = setUp(t, clientAt(address));
+      const first = consume({"order.placed"() {}});
+      await first.ready;
+      await first.close();
+      const [partition, offset] = (await place(0, 1, 2, 3)).at(-1)!.position.split(":") as [string, string];
+      const admin = client().admin();
+      await admin.connect();
+      t.teardown(() => admin.disconnect());
+      await admin.fetchTopicOffsets(nameOf(topic));
+      await admin.deleteTopicRecords({topic: nameOf(topic), partitions: [{partition: Number(partition), offset}]});
+
+      const [got, errors] = [seen(), seen()];
+      consume({"order.placed": got.add}, {logger: {error: (...args) => errors.add(args.join(" "))}});
+      t.deepEqual(await got.count(1), [3]);
+      t.is(errors.items.length, 1);
+      t.regex(String(errors.items[0]), /Retention has removed 3 events/);
+    });
+  }
 
   test("a consumer is killed among 10,000 events, and none is lost", async (t) => {
     const tools = setUp(t);
@@ -162,14 +207,49 @@ withKafka((address) => {
     );
   });
 
-  test("a client with Confluent's conventions stores and delivers events", async (t) => {
-    const {place, consume, seen} = setUp(t, likeConfluent(client()));
-    const receipts = await place(0, 1, 2);
-    const got = seen();
-    consume({"order.placed": (_, {position}) => got.add(position)});
-    t.deepEqual(
-      await got.count(3),
-      receipts.map(({position}) => position),
+  const consoleArgs = (topic: {channel: string}, ...properties: string[]) => [
+    `--bootstrap-server=${address.brokers[0]}`,
+    `--topic=${nameOf(topic)}`,
+    ...properties.flatMap((property) => ["--property", property]),
+  ];
+  const HEADERS =
+    "event-version:1,event-name:note,event-id:first,event-time:1700000000000,content-type:application/json";
+  const produce = (topic: {channel: string}, ...more: string[]) =>
+    runTool(
+      "ConsoleProducer",
+      [...consoleArgs(topic, "parse.headers=true", "parse.key=true"), ...more],
+      `${HEADERS}\tk\t{"from":"Java","text":"${"é".repeat(200)}"}\n`,
     );
+
+  test("Kafka's console consumer reads a stored event", async (t) => {
+    const {producer, topic} = setUp(t);
+    await producer.publish("note", {a: 1}, {key: "k", id: "first"});
+    const args = [
+      ...consoleArgs(topic, "print.headers=true", "print.key=true"),
+      "--from-beginning",
+      "--max-messages=1",
+    ];
+    const line = await runTool("consumer.ConsoleConsumer", args);
+    t.is(line.replace(/\d{13}/, "1700000000000"), `${HEADERS}\tk\t{"a":1}\n`);
+  });
+
+  test("an event from Kafka's console producer is handled", async (t) => {
+    const {consume, seen, topic} = setUp(t);
+    const got = seen();
+    await consume({note: (payload, {id, key}) => got.add({payload, id, key})}).ready;
+    await produce(topic);
+    t.deepEqual(await got.count(1), [{payload: {from: "Java", text: "é".repeat(200)}, id: "first", key: "k"}]);
+  });
+
+  test("a record in LZ4 makes KafkaJS's log unhealthy, and says why, and Confluent's client reads it", async (t) => {
+    const {log, consume, seen, topic} = setUp(t);
+    await consume({note: () => t.fail("KafkaJS has no LZ4.")}).ready;
+    await produce(topic, "--compression-codec=lz4");
+    await until("the log is unhealthy", async () =>
+      /compressed with LZ4/.test(String(Reflect.get(await log.health(), "cause"))),
+    );
+    const got = seen();
+    setUp(t, KAFKA_CLIENTS.Confluent(address), topic.channel).consume({note: got.add}, {group: "other"});
+    t.like(await got.count(1), [{from: "Java"}]);
   });
 });

@@ -10,7 +10,7 @@ const [SESSION, PROVIDER] = [2, 3];
 function subjectsOf(...burst: [channel: string, from: unknown, to: number][]) {
   const settings = readByteOptions({});
   const subjects: string[] = [];
-  const outbox = new Outbox("app", settings, 1e6, ({subject}, bytes) =>
+  const outbox = new Outbox("app", settings, {maxMessageBytes: 1e6}, ({subject}, bytes) =>
     new FrameReader(settings, {frame: () => subjects.push(subject)}).push(bytes),
   );
   // The first frame after a pause leaves alone.

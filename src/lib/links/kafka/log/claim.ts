@@ -2,7 +2,7 @@ import {every, sleep} from "../../../platform/scheduling.ts";
 import type {LogConsumeOptions} from "../../../transport/brokers/log.ts";
 import {toRecord} from "../records.ts";
 import type {BatchPayload, Message} from "../shapes.ts";
-import {isRebalancing} from "./group-errors.ts";
+import {isRebalancing} from "../errors.ts";
 
 const REDELIVERY_PAUSE_MS = 100;
 

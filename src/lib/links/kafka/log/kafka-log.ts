@@ -13,7 +13,7 @@ import {
 import {escapeName, type PrefixOptions, readPrefix} from "../../../transport/brokers/names.ts";
 import {Cluster} from "../cluster.ts";
 import {type Dialect, dialectOf} from "../dialects.ts";
-import {type KafkaTopicOptions, readTopicOptions} from "../options.ts";
+import {type KafkaTopicOptions, readTopicOptions, type TopicCreation} from "../options.ts";
 import {roomIn, sizeOf} from "../sender.ts";
 import type {KafkaLike} from "../shapes.ts";
 import {LastingCluster} from "./lasting-cluster.ts";
@@ -45,6 +45,7 @@ class KafkaLog implements Log {
   readonly #timeouts: {sessionTimeout: number; rebalanceTimeout: number};
   readonly #cluster: LastingCluster;
   readonly #readers = new Set<LogConsumer | Snapshot>();
+  readonly #failures = new Map<string, unknown>();
   #closing: Promise<void> | undefined;
   #closed = false;
 
@@ -60,7 +61,7 @@ class KafkaLog implements Log {
     };
     // A dead letter waits for a person, and a replay marks its letter for as long as that exists.
     const lasting = readTopicOptions({...options, retentionMs: Infinity});
-    const creation = (name: string): object => (this.#holdsEvents(name) ? settings : lasting).creation(name);
+    const creation = (name: string): TopicCreation => (this.#holdsEvents(name) ? settings : lasting).creation(name);
     this.#cluster = new LastingCluster(() => new Cluster(dialect, {...settings, creation}));
   }
 
@@ -84,6 +85,7 @@ class KafkaLog implements Log {
         ...options,
         ...this.#timeouts,
         dialect: this.#dialect,
+        failures: this.#failures,
         withTopics: (request) => this.#use(({topics}) => request(topics)),
         topic: name,
         groupId: `${name}.${escapeName(options.group)}`,
@@ -109,7 +111,10 @@ class KafkaLog implements Log {
   }
 
   health(): Promise<Health> {
-    return checkHealth(() => this.#use(({topics}) => topics.ping()));
+    return checkHealth(async () => {
+      await this.#use(({topics}) => topics.ping());
+      for (const failure of this.#failures.values()) throw failure;
+    });
   }
 
   close(): Promise<void> {

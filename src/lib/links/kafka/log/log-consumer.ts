@@ -1,10 +1,12 @@
 import {sleep} from "../../../platform/scheduling.ts";
+import {Timer} from "../../../platform/timer.ts";
 import type {LogConsumer} from "../../../transport/brokers/log.ts";
 import type {Extent} from "../shapes.ts";
 import {type GroupPlan, Membership} from "./membership.ts";
 
 const FIRST_PAUSE_MS = 200;
 const LONGEST_PAUSE_MS = 10_000;
+const RECOVERED_MS = 5000;
 const ATTEMPTS_TO_START = 5;
 
 /** Keeps a member in a group: once it has started, a client that crashes is replaced for as long as it takes. */
@@ -34,9 +36,13 @@ export class KafkaLogConsumer implements LogConsumer {
     let extents: Extent[] | undefined;
     let hasStarted = false;
     let failures = 0;
+    // A client that crashes on a record has joined its group first, so only a batch or some time shows that it works.
+    const recovery = new Timer(() => plan.failures.delete(plan.groupId));
+    signal.addEventListener("abort", () => recovery.clear());
     const placed = (): void => {
       hasStarted = true;
       failures = 0;
+      if (plan.failures.has(plan.groupId)) recovery.set(RECOVERED_MS);
       onReady();
     };
     while (!signal.aborted) {
@@ -48,6 +54,9 @@ export class KafkaLogConsumer implements LogConsumer {
         this.#membership = new Membership(plan, extents);
         await this.#membership.run(placed);
       } catch (error) {
+        recovery.clear();
+        if (!signal.aborted) plan.failures.set(plan.groupId, error);
+        else if (hasStarted) plan.failures.delete(plan.groupId);
         if (signal.aborted || (++failures >= ATTEMPTS_TO_START && !hasStarted)) throw error;
         plan.onError(error);
         await sleep(Math.min(FIRST_PAUSE_MS * 2 ** (failures - 1), LONGEST_PAUSE_MS), signal);

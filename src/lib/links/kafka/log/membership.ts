@@ -1,10 +1,10 @@
 import {sleep} from "../../../platform/scheduling.ts";
-import type {LogConsumeOptions} from "../../../transport/brokers/log.ts";
+import {type LogConsumeOptions, trimmedUnread} from "../../../transport/brokers/log.ts";
 import type {Dialect, PlannedConsumer} from "../dialects.ts";
 import type {BatchPayload, Extent} from "../shapes.ts";
 import type {Topics} from "../topics.ts";
 import {Claim} from "./claim.ts";
-import {isJoining} from "./group-errors.ts";
+import {isJoining} from "../errors.ts";
 
 const PLACING_PAUSE_MS = 250;
 const LONGEST_HEARTBEAT_MS = 3000;
@@ -12,6 +12,8 @@ const LONGEST_HEARTBEAT_MS = 3000;
 export interface GroupPlan extends LogConsumeOptions {
   readonly dialect: Dialect;
   readonly withTopics: <T>(request: (topics: Topics) => Promise<T>) => Promise<T>;
+  /** What keeps a group from reading, by its id. */
+  readonly failures: Map<string, unknown>;
   readonly topic: string;
   readonly groupId: string;
   readonly sessionTimeout: number;
@@ -27,6 +29,8 @@ export class Membership {
   readonly #over = new AbortController();
   /** The group's offsets as we found them. The client may have begun to fetch before they were stored. */
   #floors: Map<number, string> | undefined;
+  /** The offset that should come next, by partition. */
+  readonly #expected = new Map<number, bigint>();
   #placing: Promise<void> | undefined;
   #handling: Promise<unknown> | undefined;
 
@@ -49,7 +53,7 @@ export class Membership {
     const {signal} = this.#over;
     const ended = new Promise((resolve) => signal.addEventListener("abort", resolve));
     try {
-      await this.#client.start();
+      await this.#client.start(signal);
       for (signal.throwIfAborted(); !(await this.#place()); signal.throwIfAborted()) await sleep(PLACING_PAUSE_MS);
       placed();
       await ended;
@@ -79,6 +83,10 @@ export class Membership {
     if (floor && messages[0] && BigInt(messages[0].offset) < BigInt(floor)) {
       return consumer.seek({topic, partition, offset: floor});
     }
+    const [first, expected] = [messages[0], this.#expected.get(partition)];
+    if (first && expected !== undefined && BigInt(first.offset) > expected) await this.#lookForLoss(partition);
+    this.#expected.set(partition, BigInt(payload.batch.lastOffset()) + 1n);
+    this.#plan.failures.delete(this.#plan.groupId);
     const commit = (offset: string): Promise<void> => consumer.commitOffsets([{topic, partition, offset}]);
     await new Claim(payload, {batchSize, onBatch, onError, heartbeatMs: this.#heartbeatMs, signal, commit}).run();
   }
@@ -109,6 +117,25 @@ export class Membership {
       // A consumer of KafkaJS that has just crashed reports success.
       offsets = await committed();
     }
-    if (offsets.size > 0) this.#floors = offsets;
+    if (offsets.size === 0) return;
+    this.#floors = offsets;
+    for (const extent of this.#extents) this.#expectFrom(extent, offsets);
+  }
+
+  /** A jump may also be the work of another member, of compaction or of a transaction, so the broker is asked. */
+  async #lookForLoss(partition: number): Promise<void> {
+    const {topic, groupId, withTopics} = this.#plan;
+    const extents = await withTopics((topics) => topics.extents(topic));
+    const offsets = await withTopics((topics) => topics.committed(topic, groupId));
+    for (const extent of extents) if (extent.partition === partition) this.#expectFrom(extent, offsets);
+  }
+
+  #expectFrom({partition, low}: Extent, committed: ReadonlyMap<number, string>): void {
+    const stored = BigInt(committed.get(partition) ?? low);
+    const read = this.#expected.get(partition) ?? 0n;
+    const next = stored > read ? stored : read;
+    const lost = BigInt(low) - next;
+    if (lost > 0n) this.#plan.onLoss?.(trimmedUnread(lost, this.#plan.topic));
+    this.#expected.set(partition, lost > 0n ? BigInt(low) : next);
   }
 }

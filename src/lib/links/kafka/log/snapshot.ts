@@ -12,6 +12,7 @@ export class Snapshot {
   readonly #client: PlannedConsumer;
   /** What is left of each partition. A slow reader drops out of its group, and the client then starts over. */
   readonly #left = new Map<number, {next: bigint; end: bigint}>();
+  readonly #closing = new AbortController();
   #starting: Promise<void> | undefined;
   #offer: {records: StoredRecord[]; taken: () => void} | undefined;
   #failure: {cause: unknown} | undefined;
@@ -32,7 +33,7 @@ export class Snapshot {
 
   async *records(): AsyncGenerator<StoredRecord> {
     if (this.#left.size === 0) return;
-    await (this.#starting = this.#client.start());
+    await (this.#starting = this.#client.start(this.#closing.signal));
     while (this.#left.size > 0 || this.#offer) {
       if (this.#failure) throw this.#failure.cause;
       if (this.#offer) {
@@ -48,6 +49,7 @@ export class Snapshot {
   close(): Promise<void> {
     this.#fail(new Error("The log was closed while it was being read."));
     this.#release();
+    this.#closing.abort();
     const disconnect = (): Promise<void> => this.#client.consumer.disconnect().catch(() => {});
     return (this.#closed ??= this.#starting?.then(disconnect, disconnect) ?? Promise.resolve());
   }

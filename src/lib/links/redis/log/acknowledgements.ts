@@ -16,17 +16,30 @@ export class Acknowledgements {
 
   add(ids: readonly string[]): void {
     this.#ids.push(...ids);
-    // The consumer flushes before its next batch, and hears of a failure there.
-    if (!this.#sending) this.flush().catch(() => {});
+    if (!this.#sending) void this.#sendGathered();
   }
 
+  /** Sends what has gathered at once, ahead of any later command. */
   async flush(): Promise<void> {
-    while (this.#ids.length > 0) await (this.#sending ??= this.#send().finally(() => (this.#sending = undefined)));
+    await Promise.all([this.#sending, this.#send()]);
+  }
+
+  async #sendGathered(): Promise<void> {
+    try {
+      while (this.#ids.length > 0) await (this.#sending = this.#send());
+    } catch {
+      // The consumer flushes before its next batch, and hears of a failure there.
+    }
+    this.#sending = undefined;
   }
 
   async #send(): Promise<void> {
-    const {length} = this.#ids;
-    await this.#commands.send(["XACK", this.#stream, this.#group, ...this.#ids]);
-    this.#ids.splice(0, length);
+    const ids = this.#ids.splice(0);
+    try {
+      if (ids.length > 0) await this.#commands.send(["XACK", this.#stream, this.#group, ...ids]);
+    } catch (error) {
+      this.#ids.push(...ids);
+      throw error;
+    }
   }
 }

@@ -2,7 +2,7 @@ import {Timer} from "../../../platform/timer.ts";
 import {messageOf} from "../../../protocol/errors.ts";
 import {withinTime} from "../../../transport/brokers/health.ts";
 import {Backoff} from "../../../transport/bytes/backoff.ts";
-import type {Argument, RedisConnection, RedisEvents} from "../clients.ts";
+import type {Argument, RedisConnection, RedisEvents} from "../connection.ts";
 
 export type Command = readonly [name: string, ...args: Argument[]];
 
@@ -142,7 +142,9 @@ function requestOf(commands: readonly Command[]): {promise: Promise<unknown[]>; 
 
 /** Whether Redis has said no in a way that waiting will not change. */
 export function isRefusal(error: unknown): boolean {
-  return /^(?:WRONGTYPE|WRONGPASS|NOAUTH|NOPERM|ERR unknown command)/.test(messageOf(error));
+  return /^(?:WRONGTYPE|WRONGPASS|NOAUTH|NOPERM|MOVED|OOM|ERR unknown command|ERR The user executing the script)/.test(
+    messageOf(error),
+  );
 }
 
 export function closedError(): Error {

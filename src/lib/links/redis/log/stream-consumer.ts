@@ -3,20 +3,24 @@ import {randomToken} from "../../../platform/random.ts";
 import {Timer} from "../../../platform/timer.ts";
 import {messageOf} from "../../../protocol/errors.ts";
 import {withinTime} from "../../../transport/brokers/health.ts";
-import type {LogConsumeOptions, LogConsumer} from "../../../transport/brokers/log.ts";
+import {type LogConsumeOptions, type LogConsumer, trimmedUnread} from "../../../transport/brokers/log.ts";
 import {Backoff} from "../../../transport/bytes/backoff.ts";
 import {Acknowledgements} from "./acknowledgements.ts";
-import {type Entry, toRecord} from "./entries.ts";
-import {isRefusal, CommandQueue, type CommandQueueSettings} from "./command-queue.ts";
-import {LEAVE, RENEW, TAKE} from "./scripts.ts";
+import {entriesIn, type Entry, toRecords} from "./entries.ts";
+import {type Command, isRefusal, CommandQueue, type CommandQueueSettings} from "./command-queue.ts";
+import {JOIN, LEAVE, RENEW, TAKE} from "./scripts.ts";
 
 /** How long an idle consumer goes without looking for abandoned entries. */
 const LONGEST_BLOCK_MS = 1000;
+/** The same for one that is working through a backlog. */
+const LONGEST_RUSH_MS = 100;
 const LONGEST_LEAVING_MS = 2000;
 
 export interface StreamSettings extends CommandQueueSettings {
   readonly claimMs: number;
   readonly ordered: boolean;
+  /** What keeps a group from reading, by its stream and name, until that group reads again. */
+  readonly failures: Map<string, unknown>;
 }
 
 /**
@@ -67,6 +71,7 @@ export class StreamConsumer implements LogConsumer {
       try {
         return await this.#unlessClosed(() => this.#createGroup(this.#options.from === "latest" ? "$" : "0"));
       } catch (error) {
+        this.#noteFailure(error);
         if (this.#closing || isRefusal(error)) throw error;
         await this.#recover(error);
       }
@@ -74,11 +79,16 @@ export class StreamConsumer implements LogConsumer {
   }
 
   async #createGroup(start: string): Promise<void> {
-    try {
-      await this.#commands.send(["XGROUP", "CREATE", this.#stream, this.#options.group, start, "MKSTREAM"]);
-    } catch (error) {
-      if (!messageOf(error).startsWith("BUSYGROUP")) throw error;
-    }
+    await this.#script(JOIN, [start]);
+    this.#settings.failures.delete(this.#key);
+  }
+
+  get #key(): string {
+    return `${this.#stream} ${this.#options.group}`;
+  }
+
+  #noteFailure(error: unknown): void {
+    if (isRefusal(error)) this.#settings.failures.set(this.#key, error);
   }
 
   async #run(): Promise<void> {
@@ -90,19 +100,27 @@ export class StreamConsumer implements LogConsumer {
         groupIsLost = false;
         await this.#step();
       } catch (error) {
+        this.#noteFailure(error);
         groupIsLost ||= /NOGROUP|no such key/.test(messageOf(error));
         await this.#recover(error);
       }
     }
+    this.#settings.failures.delete(this.#key);
     await withinTime(this.#leave(), LONGEST_LEAVING_MS).catch(this.#options.onError);
   }
 
   async #step(): Promise<void> {
     const {claimMs, ordered, timeoutMs} = this.#settings;
-    await this.#unlessClosed(() => this.#acks.flush());
-    const taken = await this.#unlessClosed(() => this.#script(TAKE, [this.#options.batchSize, claimMs, ordered]));
+    const [, taken] = await this.#unlessClosed(() =>
+      Promise.all([this.#acks.flush(), this.#script(TAKE, [this.#options.batchSize, claimMs, ordered])]),
+    );
     this.#backoff.succeeded();
-    if (Array.isArray(taken)) return this.#deliver(...(taken as [Entry[], number]));
+    this.#settings.failures.delete(this.#key);
+    if (Array.isArray(taken)) {
+      const isBacklog = await this.#deliver(...(taken as [Entry[], number]));
+      return isBacklog && !ordered ? this.#rush() : undefined;
+    }
+    if (/^\d+$/.test(String(taken))) return this.#reportLoss(taken);
     const ms = Math.min(Math.ceil(claimMs / 3), LONGEST_BLOCK_MS);
     await this.#blocking.send(
       ["XREAD", "COUNT", "1", "BLOCK", `${ms}`, "STREAMS", this.#stream, String(taken)],
@@ -110,9 +128,37 @@ export class StreamConsumer implements LogConsumer {
     );
   }
 
-  async #deliver(entries: Entry[], abandoned: number): Promise<void> {
-    if (this.#closing) return;
-    const records = entries.map(toRecord);
+  /** Reads new entries past the script, through which they take Redis four times as long. */
+  async #rush(): Promise<void> {
+    const {group, batchSize} = this.#options;
+    const read: Command = [
+      "XREADGROUP",
+      "GROUP",
+      group,
+      this.#name,
+      "COUNT",
+      `${batchSize}`,
+      "STREAMS",
+      this.#stream,
+      ">",
+    ];
+    for (const end = clock.now() + LONGEST_RUSH_MS; clock.now() < end;) {
+      const [, trimmed, reply] = await this.#unlessClosed(() =>
+        Promise.all([this.#acks.flush(), this.#script(TAKE, [0, this.#settings.claimMs]), this.#commands.send(read)]),
+      );
+      this.#reportLoss(trimmed);
+      if (!(await this.#deliver(entriesIn(reply), 0))) return;
+    }
+  }
+
+  #reportLoss(trimmed: unknown): void {
+    if (Number(trimmed) > 0) this.#options.onLoss?.(trimmedUnread(Number(trimmed), this.#stream));
+  }
+
+  /** Resolves with whether the batch was full, and has been acknowledged whole. */
+  async #deliver(entries: Entry[], abandoned: number): Promise<boolean> {
+    if (this.#closing || entries.length === 0) return false;
+    const records = toRecords(entries);
     const ids = records.map(({position}) => position);
     const claim = new AbortController();
     this.#interrupt = (reason) => claim.abort(reason);
@@ -128,6 +174,7 @@ export class StreamConsumer implements LogConsumer {
     } finally {
       release();
     }
+    return acked === this.#options.batchSize;
   }
 
   /** Renews the claim on a batch until the returned function is called, also while the consumer closes. */

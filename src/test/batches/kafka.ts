@@ -1,3 +1,0 @@
-import {loadBatch} from "../support/batch.ts";
-
-await loadBatch(import.meta.url);
