@@ -1,3 +1,3 @@
 // What is measured is the built package, as users get it.
 export {ActionType, createService} from "../dist/index.js";
-export {portLink} from "../dist/port.js";
+export {portLink, sharedMemoryLink} from "../dist/port.js";

@@ -5,6 +5,7 @@ import {codecSuite} from "./codecs/suite.js";
 import {dateSuite} from "./dates/suite.js";
 import {footprintSuite} from "./footprint/suite.js";
 import {growthSuite} from "./growth/suite.js";
+import {hardshipSuite} from "./hardship/suite.js";
 import {readOptions} from "./harness/options.js";
 import {nestedSuite} from "./nested/suite.js";
 import {poolSuite} from "./pools/suite.js";
@@ -15,6 +16,7 @@ import {typeSuite} from "./types/suite.js";
 // A suite gives its sections. Each has the names that it is filtered by, and `run`, which resolves to Markdown.
 const suites = {
   races: raceSuite,
+  hardship: hardshipSuite,
   dates: dateSuite,
   nested: nestedSuite,
   pools: poolSuite,

@@ -3,6 +3,9 @@ import {createServer} from "node:http";
 import {fileURLToPath} from "node:url";
 import {build} from "esbuild";
 
+/** A page needs these to share memory with its workers. */
+const ISOLATED = {"cross-origin-opener-policy": "same-origin", "cross-origin-embedder-policy": "require-corp"};
+
 /** Serves, on loopback, a page and a worker that hold one contender and no other. */
 export async function serveSite(params) {
   return serveScripts({page: await bundle("page", params), worker: await bundle("worker", params)});
@@ -18,7 +21,7 @@ export async function serveScripts(scripts) {
   );
   const server = createServer((request, response) => {
     const [type, body] = files.get(request.url) ?? [];
-    response.writeHead(type ? 200 : 404, {"content-type": type ?? "text/plain"}).end(body);
+    response.writeHead(type ? 200 : 404, {"content-type": type ?? "text/plain", ...ISOLATED}).end(body);
   });
   await once(server.listen(0, "127.0.0.1").unref(), "listening");
   return {url: `http://127.0.0.1:${server.address().port}/page`, close: () => server.close()};

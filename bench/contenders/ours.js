@@ -1,4 +1,4 @@
-import {ActionType, createService, portLink} from "../library.js";
+import {ActionType, createService, portLink, sharedMemoryLink} from "../library.js";
 import {handlerOf} from "./rxjs-handler.js";
 
 const markers = {call: ActionType.Promise, stream: ActionType.Observable, iterable: ActionType.AsyncIterable};
@@ -16,9 +16,12 @@ export const emitters = {
   connect,
 };
 
+const linkTo = (endpoint, {sharedMemory, ...options} = {}) =>
+  (sharedMemory ? sharedMemoryLink : portLink)(endpoint, options);
+
 export const port = {
-  serve: (endpoint, payload, settings) => serve(portLink(endpoint, settings), payload),
-  connect: (endpoint, payload, settings) => connect(portLink(endpoint, settings), payload),
+  serve: (endpoint, payload, settings) => serve(linkTo(endpoint, settings), payload),
+  connect: (endpoint, payload, settings) => connect(linkTo(endpoint, settings), payload),
 };
 
 export const web = port;

@@ -1,14 +1,26 @@
-import {fork} from "node:child_process";
+import {spawn} from "node:child_process";
 import {once} from "node:events";
+import {fileURLToPath} from "node:url";
 import {profileFolder} from "./profile-folder.js";
 
 /**
  * Starts a measured process. Its `module` exports `prepare(params)`, which resolves to the function behind `measure`.
- * It inherits no Node flags, so no loader can reach it.
+ * It inherits no Node flags, so no loader can reach it. `launcher` is a command that runs Node, such as `taskset`.
  */
-export async function startSubject({name, module, params, flags = []}, {cpuProf}) {
-  const child = fork(new URL("./subject-main.js", import.meta.url), [module.href, JSON.stringify(params)], {
-    execArgv: cpuProf ? [...flags, "--cpu-prof", `--cpu-prof-dir=${profileFolder(name)}`] : flags,
+export async function startSubject({name, module, params, flags = [], launcher = []}, {cpuProf}) {
+  const profiling = cpuProf ? ["--cpu-prof", `--cpu-prof-dir=${profileFolder(name)}`] : [];
+  const main = fileURLToPath(new URL("./subject-main.js", import.meta.url));
+  const [program, ...args] = [
+    ...launcher,
+    process.execPath,
+    ...flags,
+    ...profiling,
+    main,
+    module.href,
+    JSON.stringify(params),
+  ];
+  const child = spawn(program, args, {
+    stdio: ["inherit", "inherit", "inherit", "ipc"],
     env: {...process.env, NODE_OPTIONS: ""},
   });
   const exited = once(child, "exit");

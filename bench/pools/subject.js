@@ -1,5 +1,5 @@
 import {isMainThread, parentPort, Worker, workerData} from "node:worker_threads";
-import {portLink, workerPool} from "../../dist/port.js";
+import {portLink, sharedMemoryLink, workerPool} from "../../dist/port.js";
 import {withCpu} from "../harness/cpu.js";
 import {repeat} from "../harness/rate.js";
 import {ActionType, createService} from "../library.js";
@@ -7,7 +7,7 @@ import payload from "../payloads/add.js";
 import {createLap} from "../workloads/concurrent.js";
 import add from "./task.js";
 
-const LINKS = {portLink};
+const LINKS = {portLink, sharedMemoryLink};
 const service = createService({channel: "pool", apiDefinition: {add: ActionType.Promise()}});
 if (!isMainThread) service.register({add}, LINKS[workerData](parentPort));
 
@@ -20,6 +20,7 @@ const ours = (link) =>
 
 const POOLS = {
   ours: () => ours("portLink"),
+  shared: () => ours("sharedMemoryLink"),
   piscina: async () => running(new (await import("piscina")).Piscina(options)),
   tinypool: async () => running(new (await import("tinypool")).Tinypool(options)),
 };

@@ -3,7 +3,7 @@ import {interleave, summarize, summarizeRatios} from "../harness/rounds.js";
 import {startSubject} from "../harness/subject.js";
 
 const PEERS = {piscina: "Piscina", tinypool: "Tinypool"};
-const OURS = {ours: ["workerPool", 1.3]};
+const OURS = {ours: ["workerPool", 1.3], shared: ["workerPool on shared memory", 3]};
 
 export const poolSuite = [{run}];
 

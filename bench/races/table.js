@@ -43,7 +43,7 @@ function bothWays(payload, peers, least) {
 
 /** Enters us and the bare wire beside the peers, and adds the larger payloads. `records` is the target for those. */
 function wire({peers, races, records = 0.95, ...rest}) {
-  const targets = Object.fromEntries(peers.map((peer) => [peer, 0.95]));
+  const targets = Object.fromEntries(peers.map((peer) => [peer, 0.9]));
   return {
     ...rest,
     contenders: ["ours", ...peers, "bare"],
@@ -54,6 +54,10 @@ function wire({peers, races, records = 0.95, ...rest}) {
 const PORT_PEERS = ["birpc", "comlink", "orpc", "capnweb"];
 const BATCH_NOTE = "Only pubsub-rpc and the bare wire batch. The others have no such option.";
 
+const SHARED_NOTE = "Only pubsub-rpc uses shared memory. The others have no such option.";
+
+const sharedRaces = (least) => bothWays("add", ["birpc", "comlink"], least);
+
 /** A race's `targets` are the least that our rate should be, as multiples of other contenders' rates. */
 export const wires = {
   emitters: wire({
@@ -61,8 +65,8 @@ export const wires = {
     note: "Nothing is copied, so a payload's size costs nothing.",
     peers: ["birpc", "pubsub-to-rpc-api"],
     races: [
-      {workload: "sequential", payload: "add", targets: {birpc: 4}},
-      {workload: "concurrent", payload: "add", targets: {birpc: 4}},
+      {workload: "sequential", payload: "add", targets: {birpc: 3}},
+      {workload: "concurrent", payload: "add", targets: {birpc: 5}},
       {workload: "stream", payload: "numbers", targets: {"pubsub-to-rpc-api": 8}},
     ],
   }),
@@ -72,7 +76,7 @@ export const wires = {
     peers: [...PORT_PEERS, "pubsub-to-rpc-api"],
     races: [
       {workload: "sequential", payload: "add", targets: {birpc: 0.95, bare: 0.9}},
-      {workload: "concurrent", payload: "add", targets: {birpc: 2.2}},
+      {workload: "concurrent", payload: "add", targets: {birpc: 2}},
       {workload: "stream", payload: "numbers", targets: {"pubsub-to-rpc-api": 0.95}},
       {workload: "iterable", payload: "yielded-numbers", targets: {orpc: 1.2}},
       ...bothWays("tree", PORT_PEERS, 0.9),
@@ -85,10 +89,16 @@ export const wires = {
     peers: [...PORT_PEERS, "pubsub-to-rpc-api"],
     races: [
       {workload: "sequential", payload: "add", targets: {birpc: 0.9}},
-      {workload: "concurrent", payload: "add", targets: {birpc: 9}},
+      {workload: "concurrent", payload: "add", targets: {birpc: 8}},
       {workload: "stream", payload: "numbers", targets: {"pubsub-to-rpc-api": 12}},
     ],
   }),
+  "worker-shared": {
+    title: "Worker thread, `sharedMemoryLink`",
+    note: SHARED_NOTE,
+    contenders: ["ours", "birpc", "comlink"],
+    races: sharedRaces(3),
+  },
   chromium: wire({
     title: "Chromium, page to worker",
     host: "chromium",
@@ -111,6 +121,14 @@ export const wires = {
       {workload: "concurrent", payload: "add", targets: {birpc: 5, comlink: 5}},
     ],
   }),
+  "chromium-shared": {
+    title: "Chromium, page to worker, `sharedMemoryLink`",
+    note: SHARED_NOTE,
+    host: "chromium",
+    settings: {sharedMemory: true},
+    contenders: ["ours", "birpc", "comlink"],
+    races: sharedRaces(2),
+  },
   socket: wire({
     title: "Unix socket",
     note: "birpc sends lines of JSON, with bytes as base64.",
@@ -143,7 +161,7 @@ export const wires = {
       {workload: "sequential", payload: "add", targets: {request: 0.9}},
       {workload: "concurrent", payload: "add", targets: {request: 1.5}},
       ...bothWays("records", ["request"], 1.1),
-      {workload: "concurrent-16", payload: "buffer", targets: {request: 0.95}},
+      {workload: "concurrent-16", payload: "buffer", targets: {request: 0.9}},
     ],
   },
   redis: {

@@ -1,12 +1,12 @@
 // A worker, a shared one, an iframe or an Electron page. It provides, and calls until after it is due to be cut off.
 import {exposedLink} from "../../dist/electron.js";
-import {portLink, sharedWorkerHub, windowLink} from "../../dist/port.js";
+import {portLink, sharedMemoryLink, sharedWorkerHub, windowLink} from "../../dist/port.js";
 import {handlers, runTraffic, service} from "./traffic.js";
 
 const CALLS_FOR_MS = 2500;
 
 function connect() {
-  if (typeof window !== "object") return portLink(self);
+  if (typeof window !== "object") return (self.name === "shared-memory" ? sharedMemoryLink : portLink)(self);
   return location.protocol === "file:" ? exposedLink() : windowLink(parent, {origin: location.origin});
 }
 

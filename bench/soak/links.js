@@ -13,7 +13,7 @@ import {natsLink} from "../../dist/nats.js";
 import {redisLink} from "../../dist/redis.js";
 import {socketHub, socketLink} from "../../dist/socket.js";
 import {webSocketHub, webSocketLink} from "../../dist/websocket.js";
-import {portLink} from "../library.js";
+import {portLink, sharedMemoryLink} from "../library.js";
 import {bundleOf} from "./bundle.js";
 import {sleep} from "./traffic.js";
 
@@ -45,14 +45,14 @@ async function onBroker(provide, brokerPort, open) {
   return {target: await open(ways[1].port), cut: () => ways[cuts++ % 2].cut()};
 }
 
-function ports(batch) {
+function ports(batch, link = portLink) {
   return (provide) => {
     let current;
     const cut = () => {
       current?.port.close();
       current?.registration.deregister();
       const {port1, port2} = new MessageChannel();
-      current = {port: port1, link: portLink(port1, {batch}), registration: provide(portLink(port2, {batch}))};
+      current = {port: port1, link: link(port1, {batch}), registration: provide(link(port2, {batch}))};
     };
     cut();
     return {target: () => current.link, cut};
@@ -67,6 +67,7 @@ export const links = {
   },
   port: ports(false),
   "port-batch": ports(true),
+  "shared-memory": ports(false, sharedMemoryLink),
 
   // The tests' double of Electron. This process is main, and its page reloads.
   async electron(provide) {

@@ -1,20 +1,23 @@
 // The links of a page, in the form of links.js. A far side that is not in the page is far.js.
-import {portLink, windowLink} from "../../dist/port.js";
+import {portLink, sharedMemoryLink, windowLink} from "../../dist/port.js";
+
+const inWorker = (linkTo, name) => (provide) => {
+  let worker, link;
+  const start = () => provide((link = linkTo((worker = new Worker("far.js", {name: name})))));
+  start();
+  // One that is terminated before it has named its lock cannot be noticed, so its link is closed a little later.
+  const cut = () => {
+    const old = link;
+    worker.terminate();
+    setTimeout(() => old.close(), 1000);
+    start();
+  };
+  return {target: () => link, cut};
+};
 
 export const pageLinks = {
-  "chromium-worker"(provide) {
-    let worker, link;
-    const start = () => provide((link = portLink((worker = new Worker("far.js")))));
-    start();
-    // One that is terminated before it has named its lock cannot be noticed, so its link is closed a little later.
-    const cut = () => {
-      const old = link;
-      worker.terminate();
-      setTimeout(() => old.close(), 1000);
-      start();
-    };
-    return {target: () => link, cut};
-  },
+  "chromium-worker": inWorker(portLink, "port"),
+  "chromium-shared-memory": inWorker(sharedMemoryLink, "shared-memory"),
 
   "chromium-shared-worker"(provide) {
     let link;

@@ -48,6 +48,10 @@ export abstract class MessageLink extends BaseLink {
   /** Posts one message, and throws if it cannot be cloned. */
   protected abstract post(message: unknown, transferables?: readonly object[]): void;
 
+  protected postPacket(packet: unknown[], transferables?: readonly object[]): void {
+    this.post(packet, transferables);
+  }
+
   /** Takes a message from the peer. Other people's traffic is ignored. */
   protected receive(message: unknown): void {
     if (isPacket(message)) {
@@ -92,7 +96,7 @@ export abstract class MessageLink extends BaseLink {
     const packet = new Packet();
     frames.forEach((frame, index) => packet.add(channels[index] ?? "", frame));
     try {
-      this.post(packet.data);
+      this.postPacket(packet.data);
     } catch {
       this.#postOneByOne(channels, frames);
     }
@@ -124,7 +128,7 @@ export abstract class MessageLink extends BaseLink {
 
   #postFrame(channel: string, frame: Frame, transferables?: readonly object[]): void {
     try {
-      this.post(new Packet().add(channel, frame).data, transferables);
+      this.postPacket(new Packet().add(channel, frame).data, transferables);
     } catch (cause) {
       throw cause instanceof RpcError ? cause : unserializable(cause);
     }

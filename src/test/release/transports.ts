@@ -37,17 +37,18 @@ function overEmitters(copy: (frame: unknown) => unknown, serialization?: "jsan")
   };
 }
 
-function overWorker(): (options: {batch: boolean}) => Connect {
+function overWorker(): (options: {batch: boolean; sharedMemory?: boolean}) => Connect {
   const script = bundle(new URL("far/worker.ts", import.meta.url));
   const takeWorker = farSides(
     () => startWorker(script),
     (worker) => worker.terminate(),
   );
-  return ({batch}) =>
+  return ({batch, sharedMemory}) =>
     async (near, far) => {
-      const {portLink} = await near.load("pubsub-rpc/port");
-      const {endpoint, kill, release} = await takeWorker({folder: far.folder, batch});
-      const link = portLink(endpoint, {batch});
+      const {portLink, sharedMemoryLink} = await near.load("pubsub-rpc/port");
+      const {endpoint, kill, release} = await takeWorker({folder: far.folder, batch, sharedMemory});
+      // The first release has none, and so gets a plain link.
+      const link = ((sharedMemory && sharedMemoryLink) || portLink)(endpoint, {batch});
       return {near: link, kill, close: () => (link.close(), release())};
     };
 }
@@ -90,6 +91,7 @@ export function eachTransport(declare: (title: string, connect: Connect) => void
   const worker = overWorker();
   declare("worker", worker({batch: false}));
   declare("worker with batches", worker({batch: true}));
+  declare("worker on shared memory", worker({batch: false, sharedMemory: true}));
   declare("socket", overSocket());
   withBroker("redis", (create) => {
     const server = create();

@@ -44,7 +44,7 @@ export function openPage(t: ExecutionContext, url: string, {expectsErrors = fals
 }
 
 /** Serves each program, bundled, as /NAME.js, and a page that runs it as /NAME. The two origins are different sites. */
-export async function serveSite(programs: Record<string, URL>) {
+export async function serveSite(programs: Record<string, URL>, headers = {}) {
   const files = new Map<string, [type: string, body: string]>();
   for (const [name, entry] of Object.entries(programs)) {
     const {outputFiles} = buildSync({
@@ -61,7 +61,7 @@ export async function serveSite(programs: Record<string, URL>) {
   }
   const server = createServer((request, response) => {
     const [type, body] = files.get(request.url!.split("?")[0]!) ?? [];
-    response.writeHead(type ? 200 : 404, {"content-type": type ?? "text/plain"}).end(body);
+    response.writeHead(type ? 200 : 404, {"content-type": type ?? "text/plain", ...headers}).end(body);
   });
   await once(server.listen(0, "127.0.0.1").unref(), "listening");
   const {port} = server.address() as AddressInfo;

@@ -98,11 +98,14 @@ export class Topics {
     try {
       await this.#admin.createTopics({topics: [creation]});
     } catch (error) {
-      // KafkaJS first lists all topics, unless it has used one. For the next try it is given one that every cluster has.
-      if (hasCode(error, LEADER_NOT_AVAILABLE)) return void (await this.#exists("__consumer_offsets"));
-      // Managed clusters refuse `segment.ms`, without which old calls only stay longer.
-      if (configEntries.length === creation.configEntries.length || !hasCode(error, CONFIG_REFUSED)) throw error;
-      await this.#admin.createTopics({topics: [{...creation, configEntries}]});
+      if (hasCode(error, LEADER_NOT_AVAILABLE)) {
+        // KafkaJS first lists all topics, unless it has used one. So it is given one that every cluster with groups has.
+        await this.#admin.fetchTopicOffsets("__consumer_offsets");
+        await this.#admin.createTopics({topics: [creation]});
+      } else if (configEntries.length < creation.configEntries.length && hasCode(error, CONFIG_REFUSED)) {
+        // Managed clusters refuse `segment.ms`, without which old calls only stay longer.
+        await this.#admin.createTopics({topics: [{...creation, configEntries}]});
+      } else throw error;
     }
   }
 

@@ -5,8 +5,28 @@ import {type BatchOptions, MessageLink} from "../../transport/message-link.ts";
 /** React's StrictMode and a hot reload make their new link well within this time. */
 const REST_AFTER_MS = 100;
 
-/** The links that are listening on each endpoint. */
-const linksOn = new WeakMap<object, Set<EndpointLink>>();
+/** Another way for the packets of an endpoint, beside its port. It keeps them in order with those that take the port. */
+export interface Lane {
+  send(packet: unknown[], transferables?: readonly object[]): void;
+  /** Sees each message of the port first, once for each link, and returns whether it has dealt with it. */
+  take(message: unknown): boolean;
+  /** A message of the port could not be read. */
+  onLoss(): void;
+  /** Delivers what has come. */
+  drain(): void;
+  close(): void;
+}
+
+/** What a lane needs of its endpoint. */
+export interface LaneHost {
+  post(message: unknown, transferables?: readonly object[]): void;
+  deliver(packet: unknown): void;
+}
+
+/** The links that are listening on an endpoint, and the lane that serves them all until the last has closed. */
+type Siblings = Set<EndpointLink> & {lane?: Lane | undefined};
+
+const linksOn = new WeakMap<object, Siblings>();
 
 /**
  * A link over an endpoint that outlives it, such as a worker. When the peer closes its link, this one reports that it has
@@ -14,7 +34,7 @@ const linksOn = new WeakMap<object, Set<EndpointLink>>();
  */
 export abstract class EndpointLink extends MessageLink {
   closedSilently = false;
-  readonly #siblings: Set<EndpointLink>;
+  readonly #siblings: Siblings;
   readonly #restTimer = new Timer(() => this.#setResting(true));
   #isSuspended = false;
   #isResting = false;
@@ -31,6 +51,40 @@ export abstract class EndpointLink extends MessageLink {
     // The notice would also end the calls of the other links on this endpoint.
     if (this.#siblings.delete(this)) this.closedSilently = this.#isSuspended || this.#siblings.size > 0;
     super.close(cause);
+    if (this.#siblings.size > 0) return;
+    this.#siblings.lane?.close();
+    this.#siblings.lane = undefined;
+  }
+
+  /** Gives the endpoint a lane, unless it has one. */
+  addLane(create: (host: LaneHost) => Lane): void {
+    const siblings = this.#siblings;
+    siblings.lane ??= create({
+      post: (message, transferables) => this.post(message, transferables),
+      deliver: (packet) => siblings.forEach((link) => link.#receive(packet)),
+    });
+  }
+
+  protected override postPacket(packet: unknown[], transferables?: readonly object[]): void {
+    const {lane} = this.#siblings;
+    if (lane) lane.send(packet, transferables);
+    else this.post(packet, transferables);
+  }
+
+  protected override receive(message: unknown): void {
+    if (!this.#siblings.lane?.take(message)) super.receive(message);
+  }
+
+  protected override reportLoss(): void {
+    const [first] = this.#siblings;
+    if (first === this) this.#siblings.lane?.onLoss();
+    super.reportLoss();
+  }
+
+  /** The port or its worker has ended. What it sent before that still counts. */
+  protected onEnded(cause: unknown): void {
+    this.#siblings.lane?.drain();
+    this.close(cause);
   }
 
   /** Removes every listener. */
@@ -65,6 +119,10 @@ export abstract class EndpointLink extends MessageLink {
     else this.postCloseNotice(cause);
     this.#setResting(false);
     this.stopListening();
+  }
+
+  #receive(packet: unknown): void {
+    super.receive(packet);
   }
 
   #setResting(resting: boolean): void {

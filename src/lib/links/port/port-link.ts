@@ -32,10 +32,10 @@ export class PortLink extends EndpointLink {
         else this.receive(message.data);
       },
       messageerror: () => this.reportLoss(),
-      close: () => this.close(new Error("The port was closed.")),
+      close: () => this.onEnded(new Error("The port was closed.")),
       // A worker's last messages arrive between its error and its exit.
       error: (error: unknown) => (crash = error),
-      exit: (code: number) => this.close(crash ?? new Error(`It exited with code ${code}.`)),
+      exit: (code: number) => this.onEnded(crash ?? new Error(`It exited with code ${code}.`)),
     });
     port.start?.();
     if (port.threadId === -1) this.close(new Error("The worker has exited."));

@@ -24,7 +24,7 @@ export class WebPortLink extends EndpointLink {
   readonly #sameOrigin: boolean;
   readonly #ownsPeer: boolean;
   readonly #unlisteners: (() => void)[];
-  readonly #closeTimer = new Timer(() => this.close(new Error("It was terminated, or its page was closed.")));
+  readonly #closeTimer = new Timer(() => this.onEnded(new Error("It was terminated, or its page was closed.")));
   /** One for each link at the other end. */
   readonly #peerLocks = new Set<string>();
   /** Ends what ties the link to its page or worker: the locks that it holds and waits for, and `pagehide`. */
@@ -44,7 +44,7 @@ export class WebPortLink extends EndpointLink {
       listenTo(port, {
         message: ({data}: {data: unknown}) => this.#onMessage(data),
         messageerror: () => this.reportLoss(),
-        close: () => this.close(new Error("The port was closed.")),
+        close: () => this.onEnded(new Error("The port was closed.")),
       }),
     ];
     if (worker) this.#unlisteners.push(listenTo(worker, {error: (event: {message?: string}) => this.#onError(event)}));

@@ -1,5 +1,5 @@
 import {randomUUID} from "node:crypto";
-import {portLink} from "pubsub-rpc/port";
+import {portLink, sharedMemoryLink} from "pubsub-rpc/port";
 import {bundle} from "../../support/bundle.ts";
 import {conformance} from "../../support/conformance.ts";
 import {farSides} from "../../support/far-sides.ts";
@@ -15,6 +15,12 @@ for (const batch of [false, true]) {
   conformance(`worker, batch ${batch}`, async () => {
     const {endpoint, kill, release} = await takeWorker({batch});
     const near = portLink(endpoint, {batch});
+    return {near, kill, close: () => (near.close(), release())};
+  });
+
+  conformance(`shared memory, batch ${batch}`, async () => {
+    const {endpoint, kill, release} = await takeWorker({batch, sharedMemory: true});
+    const near = sharedMemoryLink(endpoint, {batch});
     return {near, kill, close: () => (near.close(), release())};
   });
 }

@@ -1,6 +1,6 @@
 // The far side, in a worker, a shared worker or an iframe. Its URL says how to reach it.
 import {type Hub, type Link, transfer} from "pubsub-rpc";
-import {portLink, sharedWorkerHub, windowLink} from "pubsub-rpc/port";
+import {portLink, sharedMemoryLink, sharedWorkerHub, windowLink} from "pubsub-rpc/port";
 import {serveConformance} from "pubsub-rpc/testing";
 import {finalize, NEVER} from "rxjs";
 import {sample} from "../../../support/sample.ts";
@@ -42,6 +42,8 @@ if ("onconnect" in self) {
   serve(portLink(new BroadcastChannel(query.get("broadcast")!)));
 } else if (query.has("trusts")) {
   serve(windowLink(opener ?? parent, {origin: query.get("trusts")!}));
+} else if (query.has("memory")) {
+  serve(sharedMemoryLink(self));
 } else {
   serve(portLink(self, {batch}));
 }

@@ -1,6 +1,6 @@
 // The page that the tests drive.
 import {type Link, transfer} from "pubsub-rpc";
-import {portLink, windowLink} from "pubsub-rpc/port";
+import {portLink, sharedMemoryLink, windowLink} from "pubsub-rpc/port";
 import type {ConformanceConnection} from "pubsub-rpc/testing";
 import {lastValueFrom} from "rxjs";
 import {runConformance} from "../../../support/page-conformance.ts";
@@ -28,6 +28,10 @@ function inWorker(batch: boolean) {
 const CONNECTIONS = {
   worker: () => inWorker(false),
   "worker with batch": () => inWorker(true),
+  "shared memory"() {
+    const worker = new Worker("/far.js?memory");
+    return connection(sharedMemoryLink(worker), () => worker.terminate());
+  },
   "shared worker"() {
     const name = crypto.randomUUID();
     return connection(portLink(new SharedWorker("/far.js", {name})), () =>
@@ -54,6 +58,7 @@ const CONNECTIONS = {
 const kit = {
   sample,
   portLink,
+  sharedMemoryLink,
   windowLink,
   transfer,
   addFrame,

@@ -4,9 +4,11 @@ import {openPage, serveSite} from "../../../support/chromium.ts";
 import {unbooked} from "../../../support/leaks.ts";
 import type {Kit} from "./near.ts";
 
-export const site = await serveSite({
-  near: new URL("near.ts", import.meta.url),
-  far: new URL("far.ts", import.meta.url),
+const programs = {near: new URL("near.ts", import.meta.url), far: new URL("far.ts", import.meta.url)};
+export const site = await serveSite(programs);
+export const isolatedSite = await serveSite(programs, {
+  "cross-origin-opener-policy": "same-origin",
+  "cross-origin-embedder-policy": "require-corp",
 });
 
 /** Runs a function in a page. It is sent as text, so it can use nothing but its argument. */
