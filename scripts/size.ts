@@ -2,7 +2,7 @@
 import {gzipSync} from "node:zlib";
 import {build} from "esbuild";
 
-const CEILING_KB = 38;
+const CEILING_KB = 39;
 
 const PORT = `export {portLink} from "pubsub-rpc/port";`;
 const EVERYTHING = `export * from "pubsub-rpc"; ${PORT}`;

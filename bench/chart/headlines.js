@@ -4,6 +4,8 @@ import {contenders} from "../races/table.js";
 import {drawPanels} from "./svg.js";
 
 const HEADLINES = [
+  {wire: "worker-shared", workload: "sequential", title: "Worker on shared memory, one at a time"},
+  {wire: "worker", workload: "sequential", title: "Worker, one at a time"},
   {wire: "worker", workload: "concurrent", title: "Worker, 1,000 in flight"},
   {wire: "worker-batch", workload: "concurrent", title: "Worker with batch, 1,000 in flight"},
   {wire: "emitters", workload: "concurrent", title: "EventEmitters, 1,000 in flight"},

@@ -117,7 +117,7 @@ export class RequestQueue {
     this.#send(request, provider);
     this.#sending = false;
     // A batch is sent in a microtask that was queued before this one, so its failure still reaches the caller.
-    if (request.kind === "notification") microtask(() => call.complete());
+    if (request.kind === "notification") microtask(call.complete.bind(call));
   }
 }
 

@@ -15,7 +15,7 @@ export interface Counted {
   hasPlace: boolean;
   inputBytes: number;
   /** What the user's code may still be doing for a call that was cut short. */
-  readonly unfinishedWork: readonly Promise<unknown>[] | undefined;
+  readonly unfinishedWork: Promise<unknown> | undefined;
   error(error: unknown): void;
 }
 
@@ -95,10 +95,10 @@ export class Allowance {
     }
   }
 
-  #countUntilSettled(work: readonly Promise<unknown>[], inputBytes: number): void {
+  #countUntilSettled(work: Promise<unknown>, inputBytes: number): void {
     const entry = {inputBytes, until: clock.now() + CANCELLED_MS};
     this.#cancelled.add(entry);
-    void Promise.allSettled(work).then(() => {
+    void Promise.allSettled([work]).then(() => {
       if (this.#cancelled.delete(entry)) this.#inputBytes -= inputBytes;
     });
   }

@@ -1,5 +1,6 @@
 import {endWith, type Outcome, outcomeSink, runMiddleware} from "../calls/middleware.ts";
 import {CheckedSink, type Sink} from "../calls/sink.ts";
+import type {Action} from "../definition/actions.ts";
 import {lacksAbility} from "../protocol/abilities.ts";
 import {RpcError, unknownMethod} from "../protocol/errors.ts";
 import {isRecord} from "../protocol/frames.ts";
@@ -60,11 +61,11 @@ function routeToHandler({handlers}: RegistrationState, name: string): Route | un
   const handler = place?.owner[place.key] as Route["handler"] | undefined;
   if (!place || typeof handler !== "function") return undefined;
   const {action, selfFor} = place;
-  if (!selfFor) return {action, handler};
-  return {
-    action,
-    handler: (input, context) => explainingPrivateAccess(() => handler.call(selfFor(context) as never, input, context)),
-  };
+  return {action, handler: selfFor ? withSelf(handler, selfFor) : handler};
+}
+
+function withSelf(handler: Route["handler"], selfFor: (context: CallContext) => object): Route["handler"] {
+  return (input, context) => explainingPrivateAccess(() => handler.call(selfFor(context) as never, input, context));
 }
 
 /** Only the caller's own calls are looked at, so no peer can reach another's handle. */
@@ -114,9 +115,19 @@ function run(job: Job, input: unknown, sink: Sink): void {
   const {action} = job;
   const {channel} = job.service;
   const output = action.checkOutput ? new CheckedSink(sink, action.checkOutput, action, channel) : sink;
-  if (!action.checkInput) return invoke(job, input, output);
+  if (action.checkInput) checkAndInvoke(job, action.checkInput, input, output, sink);
+  else invoke(job, input, output);
+}
+
+function checkAndInvoke(
+  job: Job,
+  check: NonNullable<Action["checkInput"]>,
+  input: unknown,
+  output: Sink,
+  sink: Sink,
+): void {
   try {
-    const checked = validate(action.checkInput, input, "input", {channel, method: action.name});
+    const checked = validate(check, input, "input", {channel: job.service.channel, method: job.action.name});
     if (checked instanceof Promise) {
       job.call.addWork(checked);
       checked.then(
@@ -132,7 +143,7 @@ function run(job: Job, input: unknown, sink: Sink): void {
 function invoke(job: Job, input: unknown, sink: Sink): void {
   if (job.call.ended) return;
   const nesting = job.action.nesting as ProviderNesting | undefined;
-  if (nesting) return nesting.invoke(job, input, sink, (withCallbacks) => callHandler(job, withCallbacks));
+  if (nesting) return nesting.invoke(job, input, sink, callHandler.bind(undefined, job));
   try {
     followResult(callHandler(job, input), job.call, sink);
   } catch (error) {

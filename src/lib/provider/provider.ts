@@ -268,7 +268,7 @@ export class Provider implements PresenceHost, RunningCallHost {
     try {
       const {input, meta} = readRequest(request, registration.service, this.#link);
       allowance.hold(call, input);
-      allowance.hold(call, meta);
+      if (meta) allowance.hold(call, meta);
       const context = new CallContext(call, meta, this.#peer, origin?.args);
       if (!this.#held.mustWait && allowance.takePlace(call)) this.#dispatch(input, call, context);
       else this.#startLater(input, call, context);
@@ -280,7 +280,7 @@ export class Provider implements PresenceHost, RunningCallHost {
   /** A link's events come in the async context of whoever first used it. A bare emitter's come in that of the call. */
   #dispatch(input: unknown, call: RunningCall, context: CallContext): void {
     const {registration} = call.served;
-    if (this.#peer) registration.inContext(() => dispatch(registration, input, call, context), undefined);
+    if (this.#peer) registration.inContext(dispatch.bind(undefined, registration, input, call), context);
     else dispatch(registration, input, call, context);
   }
 

@@ -76,7 +76,8 @@ export class RunningCall implements Sink {
   #interruption: Interruption | undefined = undefined;
   #controller: AbortController | undefined = undefined;
   #teardowns: (() => unknown)[] | undefined = undefined;
-  #work: Promise<unknown>[] | undefined = undefined;
+  /** Most calls have one such promise, and need no list. */
+  #work: Promise<unknown> | undefined = undefined;
 
   constructor(
     host: RunningCallHost,
@@ -106,14 +107,13 @@ export class RunningCall implements Sink {
     return this.#controller.signal;
   }
 
-  get unfinishedWork(): readonly Promise<unknown>[] | undefined {
+  get unfinishedWork(): Promise<unknown> | undefined {
     return this.#interruption && this.#work;
   }
 
   /** Notes a promise of the user's code. If the call is cut short, it still counts against its peer until that settles. */
   addWork(work: Promise<unknown>): void {
-    if (this.#work) this.#work.push(work);
-    else this.#work = [work];
+    this.#work = this.#work ? Promise.allSettled([this.#work, work]) : work;
   }
 
   /** How the call ended, where that was before its handler had finished. */

@@ -14,7 +14,20 @@ const SHORT_CHARS = 32;
 
 /** Estimates the memory that a value holds, which can be twenty times its JSON. It stops counting past `enough`. */
 export function memoryOf(value: unknown, enough: number): number {
-  return isRecord(value) ? new MemoryCount(enough).run(value) : memoryOfPrimitive(value);
+  if (!isRecord(value)) return memoryOfPrimitive(value);
+  return memoryOfSmallRecord(value) ?? new MemoryCount(enough).run(value);
+}
+
+/** Most inputs are a few primitives under names, which need nothing remembered. */
+function memoryOfSmallRecord(record: Record<string, unknown>): number | undefined {
+  if (Object.getPrototypeOf(record) !== Object.prototype) return undefined;
+  let bytes = OBJECT_BYTES;
+  for (const key in record) {
+    const part = record[key];
+    if (isRecord(part) || bytes >= SMALL_BYTES) return undefined;
+    bytes += TABLE_BYTES + key.length + SLOT_BYTES + memoryOfPrimitive(part);
+  }
+  return bytes;
 }
 
 class MemoryCount {

@@ -47,17 +47,27 @@ export function encodeRich(value: unknown, reserve: number, limits?: Limits, rem
   return concat([head, ...buffers]);
 }
 
-/** Bytes from a peer come with `limits`, which are checked before anything is built. */
-export function decodeRich(bytes: Uint8Array, limits?: Limits): unknown {
-  let at = LENGTH_BYTES + new DataView(bytes.buffer, bytes.byteOffset, bytes.length).getUint32(0);
-  let taken = 0;
-  const text = decodeText(bytes.subarray(LENGTH_BYTES, at));
+/** Where the buffers start, as far as the first bytes of an encoding tell. */
+export function bytesBeforeBuffers({buffer, byteOffset, length}: Uint8Array): number {
+  return LENGTH_BYTES + (length < LENGTH_BYTES ? 0 : new DataView(buffer, byteOffset).getUint32(0));
+}
+
+/**
+ * Bytes from a peer come with `limits`, which are checked before anything is built. `apart` has the buffers' bytes where they
+ * do not follow the text, and may become a part of the value.
+ */
+export function decodeRich(bytes: Uint8Array, limits?: Limits, apart?: Uint8Array<ArrayBuffer>): unknown {
+  const textEnd = bytesBeforeBuffers(bytes);
+  const raw = apart ?? bytes.subarray(textEnd);
+  let [at, taken] = [0, 0];
+  const text = decodeText(bytes.subarray(LENGTH_BYTES, textEnd));
   if (limits) checkSerialized(text, limits);
   return deserialize(text, [], {
     // Buffers are taken in turn, so that no byte of a message can be claimed twice.
     Bytes([kind, length, ordinal]: [number, number, number]) {
-      if (ordinal !== ++taken || !(length >= 0 && at + length <= bytes.length)) throw new Error("A buffer is missing.");
-      const {buffer} = new Uint8Array(bytes.subarray(at, (at += length)));
+      if (ordinal !== ++taken || !(length >= 0 && at + length <= raw.length)) throw new Error("A buffer is missing.");
+      const part = raw.subarray(at, (at += length));
+      const {buffer} = apart && length > 0 && length === apart.length ? apart : new Uint8Array(part);
       const View: (new (buffer: ArrayBuffer) => unknown) | undefined = VIEWS.find((_, index) => index === kind);
       return View ? new View(buffer) : buffer;
     },

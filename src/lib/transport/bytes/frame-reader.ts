@@ -5,14 +5,20 @@ import {isPacket, unpack} from "../../protocol/packing.ts";
 import type {Codec} from "../../values/codec.ts";
 import {inspectValue} from "../../values/inspect.ts";
 import {parseJson} from "../../values/json.ts";
-import {decodeRich} from "../../values/rich-codec.ts";
-import {CUSTOM_PACKET, HEADER_BYTES, JSON_PACKET, NOTICE, readBodyBytes} from "./messages.ts";
+import {bytesBeforeBuffers, decodeRich} from "../../values/rich-codec.ts";
+import {GrowingBuffer} from "./growing-buffer.ts";
+import {CUSTOM_PACKET, HEADER_BYTES, JSON_PACKET, NOTICE, readBodyBytes, RICH_PACKET} from "./messages.ts";
 
 /** A value lies inside a packet, and perhaps inside a whole frame. */
 const ENVELOPE_DEPTH = 2;
 /** Notices are read whatever the limit on frames is. */
 const NOTICE_BYTES = 4096;
-const FIRST_CAPACITY = 65_536;
+
+/** A message that comes in pieces. Its buffers are collected apart, so that a single one needs no second copy. */
+interface Begun {
+  readonly head: GrowingBuffer;
+  readonly buffers: GrowingBuffer;
+}
 
 /** Where a `FrameReader` hands what it has read. */
 export interface FrameConsumer {
@@ -25,9 +31,7 @@ export class FrameReader {
   readonly #limits: Limits;
   readonly #codec: Codec | undefined;
   readonly #consumer: FrameConsumer;
-  /** The start of a message. It grows with the bytes that come, and never with those that are only announced. */
-  #partial: Uint8Array | undefined;
-  #partialBytes = 0;
+  #partial: Begun | undefined;
   #stopped = false;
 
   constructor(settings: Limits & {codec?: Codec | undefined}, consumer: FrameConsumer) {
@@ -37,7 +41,7 @@ export class FrameReader {
   }
 
   get partialBytes(): number {
-    return this.#partialBytes;
+    return this.#partial ? this.#partial.head.length + this.#partial.buffers.length : 0;
   }
 
   /** Throws an `RpcError` at bytes that make no sense or break a limit. Nothing after them can be trusted. */
@@ -45,7 +49,10 @@ export class FrameReader {
     let at = this.#partial ? this.#continue(this.#partial, bytes, 0) : 0;
     while (at < bytes.length && !this.#stopped) {
       const end = at + this.#messageBytes(bytes, at, bytes.length);
-      if (end > bytes.length) return void this.#continue(new Uint8Array(HEADER_BYTES), bytes, at);
+      if (end > bytes.length) {
+        this.#partial = {head: new GrowingBuffer(), buffers: new GrowingBuffer()};
+        return void this.#continue(this.#partial, bytes, at);
+      }
       this.#read(bytes[at + 4], bytes.subarray(at + HEADER_BYTES, end));
       at = end;
     }
@@ -58,29 +65,23 @@ export class FrameReader {
   }
 
   /** Adds to the message that has begun, reads it if that completes it, and returns where in `bytes` it ends. */
-  #continue(begun: Uint8Array, bytes: Uint8Array, start: number): number {
-    let [partial, at] = [begun, start];
-    for (;;) {
-      const wanted = this.#messageBytes(partial, 0, this.#partialBytes);
-      if (wanted === this.#partialBytes) break;
-      if (at === bytes.length) return ((this.#partial = partial), at);
-
-      const piece = bytes.subarray(at, at + wanted - this.#partialBytes);
-      const filled = this.#partialBytes + piece.length;
-      if (filled > partial.length) {
-        const larger = new Uint8Array(Math.min(wanted, Math.max(FIRST_CAPACITY, filled * 8)));
-        larger.set(partial.subarray(0, this.#partialBytes));
-        partial = larger;
-      }
-      partial.set(piece, this.#partialBytes);
-      this.#partialBytes = filled;
-      at += piece.length;
-    }
-    const body = partial.subarray(HEADER_BYTES, this.#partialBytes);
+  #continue({head, buffers}: Begun, bytes: Uint8Array, start: number): number {
+    let at = start;
+    for (let wanted; (wanted = this.#headBytes(head)) > head.length; at = head.fill(wanted, bytes, at))
+      if (at === bytes.length) return at;
+    const rest = this.#messageBytes(head.bytes, 0, head.length) - head.length;
+    at = buffers.fill(rest, bytes, at);
+    if (buffers.length < rest) return at;
     this.#partial = undefined;
-    this.#partialBytes = 0;
-    this.#read(partial[4], body);
+    this.#read(head.bytes[4], head.bytes.subarray(HEADER_BYTES), buffers.bytes);
     return at;
+  }
+
+  /** How long a message is without its raw buffers, as far as its start tells. */
+  #headBytes({bytes, length}: GrowingBuffer): number {
+    const whole = this.#messageBytes(bytes, 0, length);
+    if (bytes[4] !== RICH_PACKET) return whole;
+    return Math.min(whole, HEADER_BYTES + bytesBeforeBuffers(bytes.subarray(HEADER_BYTES, length)));
   }
 
   /** The size of the message at `at`, or of its header while that is not whole. */
@@ -97,8 +98,8 @@ export class FrameReader {
     return HEADER_BYTES + bodyBytes;
   }
 
-  #read(kind: number | undefined, body: Uint8Array): void {
-    const data = this.#decode(kind, body);
+  #read(kind: number | undefined, body: Uint8Array, buffers?: Uint8Array<ArrayBuffer>): void {
+    const data = this.#decode(kind, body, buffers);
     if (kind === NOTICE && isRecord(data)) this.#consumer.notice?.(data);
     else if (isPacket(data)) unpack(data, this.#deliver);
     else throw unreadable("It holds no packet.");
@@ -108,13 +109,13 @@ export class FrameReader {
     if (!this.#stopped) this.#consumer.frame(channel, frame);
   };
 
-  #decode(kind: number | undefined, body: Uint8Array): unknown {
+  #decode(kind: number | undefined, body: Uint8Array, buffers?: Uint8Array<ArrayBuffer>): unknown {
     if (kind !== NOTICE && (kind === CUSTOM_PACKET) !== (this.#codec !== undefined)) {
       throw unreadable('Only one side has the "codec" option.');
     }
     try {
       if (kind === JSON_PACKET || kind === NOTICE) return parseJson(body, this.#limits, ENVELOPE_DEPTH);
-      const packet = this.#codec ? this.#codec.decode(body) : decodeRich(body, this.#limits);
+      const packet = this.#codec ? this.#codec.decode(body) : decodeRich(body, this.#limits, buffers);
       // The sender weighs an input and its `meta` each alone.
       inspectValue(packet, {
         maxDepth: this.#limits.maxDepth + ENVELOPE_DEPTH,

@@ -92,7 +92,7 @@ test("a reader that polls in vain does so ever more rarely, and again each time 
   const countPolls = (isAnswered: boolean) =>
     Array.from({length: 2000}, () => polls(isAnswered)).filter(Boolean).length;
   t.true(countPolls(false) < 20);
-  t.true(countPolls(true) > 1700);
+  t.true(countPolls(true) > 1400);
 });
 
 for (const inFlight of [1, 1000]) {

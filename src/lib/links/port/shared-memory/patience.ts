@@ -2,7 +2,7 @@
 const POLL_MS = 0.05;
 /** The same after it has posted to a peer that may first have to wake. */
 const POLL_FOR_WAKING_MS = 0.2;
-const MOST_MISSES = 10;
+const MOST_MISSES = 11;
 
 /**
  * Decides how long a reader polls. Polling pays only while the peer runs on another core and answers at once. So after each
@@ -14,10 +14,12 @@ export class Patience {
   #misses = 0;
   #skipsLeft = 0;
 
-  onWoken(): void {
+  /** Returns whether to poll this time. */
+  onWoken(): boolean {
     this.#since = undefined;
     this.#waitMs = this.#skipsLeft > 0 ? 0 : POLL_MS;
     if (this.#skipsLeft > 0) this.#skipsLeft--;
+    return this.#waitMs > 0;
   }
 
   onReceived(now: number): void {

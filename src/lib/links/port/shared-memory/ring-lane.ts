@@ -117,8 +117,9 @@ export class RingLane implements Lane, Polled {
   }
 
   #wake(): void {
-    this.#inbound?.wake();
-    this.#patience.onWoken();
+    const ring = this.#inbound;
+    if (!ring || (!this.#patience.onWoken() && ring.sleep())) return;
+    ring.wake();
     poller.add(this);
   }
 
