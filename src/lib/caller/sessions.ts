@@ -1,3 +1,4 @@
+import {ensure} from "../platform/maps.ts";
 import {type BareEmitter, type Emitter, type Emitters, isHub, isLink, type Link} from "../protocol/link.ts";
 import {asEmitter} from "../transport/bare-emitters.ts";
 import {EmitterLink} from "../transport/emitter-link.ts";
@@ -77,10 +78,4 @@ function bareSession({channel, logger}: CallerService, emitters: Emitters, optio
 
 function entriesOf<T>(owners: WeakMap<object, Map<string, T>>, owner: object): Map<string, T> {
   return ensure(owners, owner, () => new Map<string, T>());
-}
-
-function ensure<K, V>(map: {get(key: K): V | undefined; set(key: K, value: V): unknown}, key: K, create: () => V): V {
-  const value = map.get(key) ?? create();
-  map.set(key, value);
-  return value;
 }

@@ -1,3 +1,4 @@
+import {ensure} from "../platform/maps.ts";
 import {randomIdFor} from "../protocol/frames.ts";
 import type {Link} from "../protocol/link.ts";
 
@@ -15,9 +16,7 @@ export class WaitingLine {
   #isMoving = false;
 
   static of(link: Link, pressure: Pressure): WaitingLine {
-    const line = lines[pressure].get(link) ?? new WaitingLine(link, pressure);
-    lines[pressure].set(link, line);
-    return line;
+    return ensure(lines[pressure], link, () => new WaitingLine(link, pressure));
   }
 
   private constructor(link: Link, pressure: Pressure) {

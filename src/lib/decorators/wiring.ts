@@ -8,6 +8,7 @@ import type {
   SubscriberOptions,
 } from "../events/index.ts";
 import type {CallOptions, RegisterOptions, Service, Source, Target} from "../index.ts";
+import {ensure} from "../platform/maps.ts";
 
 /** The options of `attach`. */
 export interface AttachOptions {
@@ -134,10 +135,4 @@ export class Wiring {
     if (this.#options.log) return this.#options.log;
     throw new TypeError(`attach() needs a "log" for the durable events of channel "${channel}".`);
   }
-}
-
-function ensure<K, V>(map: Map<K, V>, key: K, create: () => V): V {
-  const value = map.get(key) ?? create();
-  map.set(key, value);
-  return value;
 }

@@ -1,6 +1,4 @@
 // The gateway and `discover` leave it to the values layer what crosses, as a byte link does.
-import {readBlob} from "../platform/blobs.ts";
-import {messageOf, RpcError} from "../protocol/errors.ts";
 import type {Limits} from "../protocol/limits.ts";
 import {type ErrorClasses, withoutLocalFields} from "../values/flat-errors.ts";
 import {Flattener} from "../values/flatten.ts";
@@ -25,14 +23,6 @@ export function flatten(value: unknown, name: string, {errors, types}: ValueRule
   const flat = new Flattener({errors, types, stacks: false, replace: withoutLocalFields}, "bytes").add(value, name);
   if (limits) inspectTokens(flat.tokens, {...limits, maxValues: Infinity});
   return flat;
-}
-
-export async function bytesOf(blob: Blob): Promise<Uint8Array> {
-  try {
-    return await readBlob(blob);
-  } catch (cause) {
-    throw new RpcError("UNSERIALIZABLE", `A Blob cannot be read. ${messageOf(cause)}`, {cause});
-  }
 }
 
 export async function whenRead(text: string | PendingText): Promise<string> {

@@ -11,7 +11,8 @@ import {memoryOf} from "../values/memory.ts";
 import {Rebuilder} from "../values/rebuild.ts";
 import {deserialize, serialize} from "../values/serialization.ts";
 import {BUFFER} from "../values/tokens.ts";
-import {bytesOf, type PendingText, type ValueRules} from "./gateway-values.ts";
+import {bytesOf} from "../values/blob-bytes.ts";
+import {type PendingText, type ValueRules} from "./gateway-values.ts";
 
 const FLAT = "flat";
 

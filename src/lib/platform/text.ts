@@ -73,3 +73,11 @@ export function concat(parts: readonly Uint8Array[]): Uint8Array {
   parts.reduce((offset, part) => (whole.set(part, offset), offset + part.length), 0);
   return whole;
 }
+
+/** The 64-bit FNV-1a hash of a text's UTF-16 units. It is a part of stored names, and so must not change. */
+export function hashOf(text: string, seed = 0xcbf29ce484222325n): bigint {
+  let hash = seed;
+  for (let at = 0; at < text.length; at++)
+    hash = BigInt.asUintN(64, (hash ^ BigInt(text.charCodeAt(at))) * 0x100000001b3n);
+  return hash;
+}

@@ -2,7 +2,7 @@ import {clock} from "./clock.ts";
 import {after} from "./scheduling.ts";
 
 /** Timers overflow above this, and fire at once. */
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const LONGEST_GRACE_MS = 100;
 /** A real timer can fire this much before its time. */
 const MOST_EARLY_MS = 2;
@@ -67,4 +67,23 @@ export class Timer {
     this.#cancel?.();
     this.#cancel = after(Math.min(Math.max(Math.ceil(ms), 1), LONGEST_TIMER_MS), then, this.#keepsAlive);
   }
+}
+
+/** Exponential backoff: the wait after so many failures in a row, from one. */
+export function backoffMs(failures: number, minMs: number, maxMs: number): number {
+  return Math.min(minMs * 2 ** Math.min(failures - 1, 31), maxMs);
+}
+
+/** Settles as the promise does, or rejects with `tooLate()` after `ms`. */
+export function withDeadline<T>(
+  promise: Promise<T>,
+  ms: number,
+  tooLate: () => Error,
+  keepsProcessAlive = false,
+): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = new Timer(() => reject(tooLate()), keepsProcessAlive);
+    timer.set(ms);
+    void promise.then(resolve, reject).finally(() => timer.clear());
+  });
 }

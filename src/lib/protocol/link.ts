@@ -148,6 +148,7 @@ export function isLink(value: object): value is Link {
   return "listen" in value && "states" in value;
 }
 
+/** A bare emitter may have `peers` of its own. */
 export function isHub(value: object): value is Hub {
   return "peers" in value && "changes" in value;
 }

@@ -1,4 +1,5 @@
 import {Subscription} from "rxjs";
+import {ensure} from "../platform/maps.ts";
 import type {Frame} from "../protocol/frames.ts";
 import {isLink, type Link, type LinkState, type Receiver} from "../protocol/link.ts";
 import {BaseLink} from "./base-link.ts";
@@ -95,8 +96,6 @@ export function joinLinks({emitter, listener}: LinkHalves): Link {
   if (emitter === listener) return listener;
   if (!isLink(emitter) || !isLink(listener))
     throw new TypeError("If one of {emitter, listener} is a link, both have to be.");
-  const byEmitter = joined.get(listener) ?? new WeakMap<Link, Link>();
-  const link = byEmitter.get(emitter) ?? new JoinedLink(emitter, listener);
-  joined.set(listener, byEmitter.set(emitter, link));
-  return link;
+  const byEmitter = ensure(joined, listener, () => new WeakMap<Link, Link>());
+  return ensure(byEmitter, emitter, () => new JoinedLink(emitter, listener));
 }

@@ -91,7 +91,8 @@ function countOf(char: string, text: string, enough: number): number {
   return count;
 }
 
-function endOfString(text: string, start: number): number {
+/** Where the string that opens at `start` has its closing quote. */
+export function endOfString(text: string, start: number): number {
   let at = start + 1;
   for (; at < text.length; at++) {
     const char = text.charCodeAt(at);

@@ -1,8 +1,7 @@
-import {readBlob} from "../platform/blobs.ts";
 import {lacksAbility} from "../protocol/abilities.ts";
-import {messageOf, RpcError} from "../protocol/errors.ts";
 import type {Meta} from "../protocol/frames.ts";
 import type {Carriage, Link} from "../protocol/link.ts";
+import {bytesOf} from "./blob-bytes.ts";
 import {Flattener, type WritingRules} from "./flatten.ts";
 import type {ListedTypes} from "./listed-types.ts";
 import {isBlob} from "./platform-objects.ts";
@@ -70,11 +69,7 @@ export class Outgoing {
 
   async readBlobs(): Promise<void> {
     const {tokens, unreadBlobs} = this.#flat;
-    try {
-      for (const at of unreadBlobs) tokens[at] = await readBlob(tokens[at] as Blob);
-    } catch (cause) {
-      throw new RpcError("UNSERIALIZABLE", `A Blob cannot be read. ${messageOf(cause)}`, {cause});
-    }
+    for (const at of unreadBlobs) tokens[at] = await bytesOf(tokens[at] as Blob);
     unreadBlobs.length = 0;
   }
 

@@ -1,15 +1,16 @@
 import type {Log, LogBatch, Logger} from "../../index.ts";
 import {consoleLogger, log as logTo} from "../../platform/logger.ts";
+import {backoffMs, LONGEST_TIMER_MS} from "../../platform/timer.ts";
+import {count} from "../../protocol/limits.ts";
 import type {Catalogue} from "../definition.ts";
 import {type EventCodec, readCodec} from "./codec.ts";
 import {Delivery, type Policy} from "./delivery.ts";
 import {payloadOf} from "./envelope.ts";
 import {routesOf} from "./handlers.ts";
 import {failureOf} from "./letter.ts";
-import {checkLog, checkText, checkWhole} from "./options.ts";
+import {checkLog, checkText} from "./options.ts";
 
 const MOST_NAMES_REPORTED = 100;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** The options of `events.consumer`. */
 export interface ConsumerOptions {
@@ -46,7 +47,7 @@ export function createConsumer(catalogue: Catalogue, log: Log, options: Consumer
   const {from = "earliest", batchSize = 100} = options;
   if (from !== "earliest" && from !== "latest")
     throw new TypeError(`"from" must be "earliest" or "latest". It is ${String(from)}.`);
-  checkWhole("batchSize", batchSize, 1, 10_000);
+  count("batchSize", batchSize, 10_000);
   const policy = policyOf(catalogue, log, options, handlers);
 
   // Events and replays come from two topics, and take turns.
@@ -94,13 +95,13 @@ function policyOf(catalogue: Catalogue, log: Log, options: ConsumerOptions, hand
   const skipped = new Set<string>();
   const alert: Policy["alert"] = (level, message, ...details) =>
     logTo(logger ?? consoleLogger, logger ? level : "error", `${about} ${message}`, ...details);
-  const minMs = checkWhole("backoff.minMs", backoff.minMs ?? 100, 0, LONGEST_TIMER_MS);
-  const maxMs = checkWhole("backoff.maxMs", backoff.maxMs ?? Math.max(minMs, 10_000), 0, LONGEST_TIMER_MS);
+  const minMs = count("backoff.minMs", backoff.minMs ?? 100, LONGEST_TIMER_MS, 0);
+  const maxMs = count("backoff.maxMs", backoff.maxMs ?? Math.max(minMs, 10_000), LONGEST_TIMER_MS, 0);
   const codec = readCodec(options.codec);
   return {
     routes: routesOf(catalogue, handlers),
-    retries: checkWhole("retries", retries, 0),
-    delayMs: (failures) => Math.min(minMs * 2 ** Math.min(failures - 1, 31), maxMs),
+    retries: count("retries", retries, Infinity, 0),
+    delayMs: (failures) => backoffMs(failures, minMs, maxMs),
     payloadOf: (record, envelope) => payloadOf(catalogue, codec, record, envelope),
     store: (letter) => log.append({channel, kind: "dead-letters", group}, [letter]),
     report: (level, message, error) => logTo(logger, level, `${about} ${message}`, error),

@@ -11,8 +11,3 @@ export function checkText(option: string, text: string, mayBeEmpty = false): str
   const what = typeof text === "string" ? JSON.stringify(text) : `of type ${typeof text}`;
   throw new TypeError(`"${option}" must be well-formed${mayBeEmpty ? "" : ", non-empty"} text. It is ${what}.`);
 }
-
-export function checkWhole(option: string, value: number, least: number, most = Infinity): number {
-  if (value >= least && value <= most && Math.floor(value) === value) return value;
-  throw new RangeError(`"${option}" must be a whole number from ${least} to ${most}. It is ${String(value)}.`);
-}

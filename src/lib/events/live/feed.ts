@@ -19,8 +19,9 @@ import {
 } from "rxjs";
 import {type CallOptions, type Hub, type Link, RpcError, type RpcErrorCode, type Target} from "../../index.ts";
 import {clock} from "../../platform/clock.ts";
+import {isHub} from "../../protocol/link.ts";
 import {groupFeed} from "./group-feed.ts";
-import {type Delivery, type Event, isEvent, isHub, type LiveService, type SubscribeInput} from "./live-service.ts";
+import {type Delivery, type Event, isEvent, type LiveService, type SubscribeInput} from "./live-service.ts";
 import {brokerOf, groupAddress} from "./multicast.ts";
 
 const RETRY_MS = 100;

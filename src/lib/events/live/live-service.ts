@@ -1,4 +1,4 @@
-import {ActionType, createService, type Hub, type Logger, type Marker, type Service} from "../../index.ts";
+import {ActionType, createService, type Logger, type Marker, type Service} from "../../index.ts";
 import type {Catalogue} from "../definition.ts";
 
 export interface SubscribeInput {
@@ -51,11 +51,6 @@ export function liveService({channel, markers, types}: Catalogue, logger: Logger
 
 export function isEvent(delivery: Delivery): delivery is Event {
   return (delivery as Partial<Event> | null)?.name !== undefined;
-}
-
-/** A bare emitter may have `peers` of its own. */
-export function isHub(end: object): end is Hub {
-  return "peers" in end && "changes" in end;
 }
 
 function checkSubscribeInput(input: unknown): SubscribeInput {

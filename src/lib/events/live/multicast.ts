@@ -3,6 +3,8 @@
 // kind came before them, so that a subscriber can put them back in order.
 
 import type {Frame, Link} from "../../index.ts";
+import {ensure} from "../../platform/maps.ts";
+import {hashOf} from "../../platform/text.ts";
 import {readReply} from "../../values/incoming.ts";
 import {Outgoing} from "../../values/outgoing.ts";
 import type {LiveService} from "./live-service.ts";
@@ -28,9 +30,7 @@ export function brokerOf(end: object, half: "emitter" | "listener"): Link | unde
 
 /** Every subscriber works out the same address by itself. It is even, as a session's id is. */
 export function groupAddress(provider: number, pattern: string): number {
-  let hash = BigInt(provider);
-  for (let at = 0; at < pattern.length; at++)
-    hash = BigInt.asUintN(64, (hash ^ BigInt(pattern.charCodeAt(at))) * 0x100000001b3n);
+  const hash = hashOf(pattern, BigInt(provider));
   return 2 * Number((hash ^ (hash >> 32n)) % 2n ** 51n) + 2;
 }
 
@@ -50,35 +50,28 @@ export function sendShared({channel, types}: LiveService, link: Link, to: number
 /** Gets the function that reads the event, which throws if it cannot be read. Each listener reads its own copy. */
 type SharedListener = (read: () => unknown) => void;
 
-/** A link has one receiver for an address, however many of its subscribers listen there. */
-const groupsOn = new WeakMap<Link, Map<number, {listeners: Set<SharedListener>; unlisten: () => void}>>();
+interface Group {
+  readonly listeners: Set<SharedListener>;
+  readonly unlisten: () => void;
+}
 
-export function listenToGroup(
-  {channel, types}: LiveService,
-  link: Link,
-  id: number,
-  listener: SharedListener,
-): () => void {
-  const groups = groupsOn.get(link) ?? new Map<number, {listeners: Set<SharedListener>; unlisten: () => void}>();
-  groupsOn.set(link, groups);
-  let group = groups.get(id);
-  if (!group) {
-    const listeners = new Set<SharedListener>();
-    const onFrame = (frame: Frame): void => {
-      if (frame.type !== "next" || frame.to !== id) return;
-      for (const each of listeners) each(() => readReply(frame, false, {errors: [], types}, link));
-    };
-    groups.set(
-      id,
-      (group = {
-        listeners,
-        unlisten: link.listen({channel, id, role: "caller", onFrame, onState() {}, onSendFailure() {}}),
-      }),
-    );
-  }
-  const {listeners, unlisten} = group;
+/** A link has one receiver for an address, however many of its subscribers listen there. */
+const groupsOn = new WeakMap<Link, Map<number, Group>>();
+
+export function listenToGroup(service: LiveService, link: Link, id: number, listener: SharedListener): () => void {
+  const groups = ensure(groupsOn, link, () => new Map<number, Group>());
+  const {listeners, unlisten} = ensure(groups, id, () => openGroup(service, link, id));
   listeners.add(listener);
   return () => {
     if (listeners.delete(listener) && listeners.size === 0 && groups.delete(id)) unlisten();
   };
+}
+
+function openGroup({channel, types}: LiveService, link: Link, id: number): Group {
+  const listeners = new Set<SharedListener>();
+  const onFrame = (frame: Frame): void => {
+    if (frame.type !== "next" || frame.to !== id) return;
+    for (const each of listeners) each(() => readReply(frame, false, {errors: [], types}, link));
+  };
+  return {listeners, unlisten: link.listen({channel, id, role: "caller", onFrame, onState() {}, onSendFailure() {}})};
 }

@@ -2,6 +2,7 @@ import {filter, Observable, Subject, type Subscriber, Subscription} from "rxjs";
 import type {Context, Emitter, Link, Peer, RegisterOptions, Source} from "../../index.ts";
 import {clock} from "../../platform/clock.ts";
 import {consoleLogger} from "../../platform/logger.ts";
+import {isHub} from "../../protocol/link.ts";
 import {
   type Catalogue,
   type ClientEventName,
@@ -15,7 +16,7 @@ import {
 import {Arrivals} from "./arrivals.ts";
 import {forwardFrom, type Forwarding} from "./forward.ts";
 import {GroupSender, type Member} from "./group-sender.ts";
-import {type Delivery, isHub, type LiveService, type SubscribeInput} from "./live-service.ts";
+import type {Delivery, LiveService, SubscribeInput} from "./live-service.ts";
 import {brokerOf} from "./multicast.ts";
 import {Recipients} from "./recipients.ts";
 

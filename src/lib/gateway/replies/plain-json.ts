@@ -5,7 +5,8 @@ import {memoryOf} from "../../values/memory.ts";
 import {isBlob, tagOf} from "../../values/platform-objects.ts";
 import {type ReadingRules, Rebuilder} from "../../values/rebuild.ts";
 import {fileFieldsOf} from "../download.ts";
-import {bytesOf, flatten, type PendingText, type ValueRules} from "../gateway-values.ts";
+import {bytesOf} from "../../values/blob-bytes.ts";
+import {flatten, type PendingText, type ValueRules} from "../gateway-values.ts";
 import {type Failure, Unwritable} from "./failures.ts";
 
 /** Leaves an instance of a listed type as what its `encode` gave. */

@@ -3,7 +3,7 @@ import {toUtf8} from "../../platform/text.ts";
 import {messageOf} from "../../protocol/errors.ts";
 import {isRecord} from "../../protocol/frames.ts";
 import {type Limits, MAX_VALUES, mostIrregular, tooDeep, tooIrregular} from "../../protocol/limits.ts";
-import {parseJson} from "../../values/json.ts";
+import {endOfString, parseJson} from "../../values/json.ts";
 import {Refusal} from "../replies/failures.ts";
 import {longInteger} from "./numbers.ts";
 
@@ -29,7 +29,7 @@ export function readJson(text: string, subject: string, limits: Limits, isRounde
   for (let found: RegExpExecArray | null; (found = tokens.exec(text));) {
     const [token] = found;
     if (token === '"') {
-      tokens.lastIndex = endOfString(text, found.index);
+      tokens.lastIndex = endOfString(text, found.index) + 1;
       lastString = text.slice(found.index, tokens.lastIndex);
     } else if (token === "{" || token === "[") {
       outer.push(level);
@@ -79,10 +79,4 @@ function enterKey(level: Level, key: string, subject: string): void {
   }
   level.keys?.add(key);
   level.position = key;
-}
-
-function endOfString(text: string, start: number): number {
-  let at = start + 1;
-  while (text[at] !== '"') at += text[at] === "\\" ? 2 : 1;
-  return at + 1;
 }

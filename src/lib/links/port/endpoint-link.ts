@@ -51,9 +51,6 @@ export abstract class EndpointLink extends MessageLink {
     // The notice would also end the calls of the other links on this endpoint.
     if (this.#siblings.delete(this)) this.closedSilently = this.#isSuspended || this.#siblings.size > 0;
     super.close(cause);
-    if (this.#siblings.size > 0) return;
-    this.#siblings.lane?.close();
-    this.#siblings.lane = undefined;
   }
 
   /** Gives the endpoint a lane, unless it has one. */
@@ -119,6 +116,10 @@ export abstract class EndpointLink extends MessageLink {
     else this.postCloseNotice(cause);
     this.#setResting(false);
     this.stopListening();
+    // A lane ends with the notice, which nothing may overtake.
+    if (this.closedSilently && this.#siblings.size > 0) return;
+    this.#siblings.lane?.close();
+    this.#siblings.lane = undefined;
   }
 
   #receive(packet: unknown): void {

@@ -1,5 +1,5 @@
 import {clock} from "../../platform/clock.ts";
-import {Timer} from "../../platform/timer.ts";
+import {withDeadline} from "../../platform/timer.ts";
 
 const HEALTH_TIMEOUT_MS = 2000;
 
@@ -20,9 +20,5 @@ export async function checkHealth(ping: () => Promise<unknown>, timeoutMs = HEAL
 
 /** Gives up on a broker's answer after `ms`. */
 export function withinTime<T>(answer: Promise<T>, ms: number): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const timer = new Timer(() => reject(new Error(`The broker did not answer within ${ms}ms.`)), true);
-    timer.set(ms);
-    void answer.then(resolve, reject).finally(() => timer.clear());
-  });
+  return withDeadline(answer, ms, () => new Error(`The broker did not answer within ${ms}ms.`), true);
 }

@@ -1,3 +1,4 @@
+import {hashOf} from "../../platform/text.ts";
 import {EVERYONE, type Role} from "../../protocol/frames.ts";
 import type {Destination} from "./broker.ts";
 
@@ -28,12 +29,5 @@ export function destinationOf(prefix: string, channel: string, role: Role, id: n
  */
 export function escapeName(text: string): string {
   const escaped = text.replaceAll(/[^A-Za-z0-9-]/g, (char) => `_${char.charCodeAt(0).toString(16)}_`) || "_";
-  return escaped.length <= MOST_CHARS ? escaped : `${escaped.slice(0, MOST_CHARS)}-${hash(escaped)}`;
-}
-
-/** FNV-1a. */
-function hash(text: string): string {
-  let value = 0xcbf29ce484222325n;
-  for (const char of text) value = BigInt.asUintN(64, (value ^ BigInt(char.charCodeAt(0))) * 0x100000001b3n);
-  return value.toString(16);
+  return escaped.length <= MOST_CHARS ? escaped : `${escaped.slice(0, MOST_CHARS)}-${hashOf(escaped).toString(16)}`;
 }

@@ -1,6 +1,6 @@
 import {clock} from "../../platform/clock.ts";
 import {randomFraction} from "../../platform/random.ts";
-import {Timer} from "../../platform/timer.ts";
+import {backoffMs, Timer} from "../../platform/timer.ts";
 import {duration} from "../../protocol/limits.ts";
 
 /** The option of every link that makes its own connection. */
@@ -29,7 +29,7 @@ export class Backoff {
     // A connection that is dropped as soon as it is made counts as a failure.
     if (clock.now() - this.#succeededAt > this.#maxMs / 5) this.#failures = 0;
     this.#succeededAt = Infinity;
-    return Math.min(this.#minMs * 2 ** this.#failures++, this.#maxMs) * (0.5 + randomFraction() / 2);
+    return backoffMs(++this.#failures, this.#minMs, this.#maxMs) * (0.5 + randomFraction() / 2);
   }
 
   retry(): void {

@@ -1,4 +1,4 @@
-import {Timer} from "../../platform/timer.ts";
+import {withDeadline} from "../../platform/timer.ts";
 import {RpcError} from "../../protocol/errors.ts";
 import {GuardErrors, readGuard} from "../guard-errors.ts";
 import {OriginPolicy} from "./origin-policy.ts";
@@ -56,18 +56,11 @@ export class Admission<Request, Identity> {
 
   /** `identify` for a hub, which reports the hook's failure and does not hold a connection for a hook that hangs. */
   async identifyPeer(request: Request): Promise<Identity> {
-    let timer: Timer | undefined;
     try {
-      return await new Promise<Identity>((resolve, reject) => {
-        timer = new Timer(() => reject(tooSlow()));
-        timer.set(LONGEST_WAIT_MS);
-        this.identify(request).then(resolve, reject);
-      });
+      return await withDeadline(this.identify(request), LONGEST_WAIT_MS, tooSlow);
     } catch (error) {
       if (error instanceof RpcError && error.cause !== undefined) this.errors.report(error.cause, request);
       throw error;
-    } finally {
-      timer?.clear();
     }
   }
 }

@@ -4,6 +4,7 @@ import type {ExecutionContext} from "ava";
 import fc from "fast-check";
 import {transfer} from "pubsub-rpc";
 import {portLink, sharedMemoryLink, workerPool} from "pubsub-rpc/port";
+import {lastValueFrom} from "rxjs";
 import {Patience} from "../../../lib/links/port/shared-memory/patience.ts";
 import {RingReader, RingWriter} from "../../../lib/links/port/shared-memory/ring.ts";
 import {bundle} from "../../support/bundle.ts";
@@ -70,7 +71,7 @@ test("a ring gives back what it took, past its end, and takes nothing that it wo
   const packets = fc.property(fc.array(plain, {maxLength: 3}), foreign, (packet, odd) => {
     t.false(writer.write([...packet, odd]));
     t.false(reader.hasPacket);
-    writer.countPosted();
+    writer.countPosted(1);
     t.true(writer.write(packet));
     t.deepEqual([reader.hasPacket, reader.awaitsPort], [false, true]);
     reader.arrived = writer.posted;
@@ -150,6 +151,37 @@ test("a plain link at the other end is sent no memory, and a message that cannot
     t.is(await api.ask(2), 2);
     t.is(notices.includes("pubsub-rpc:ring"), farLink === sharedMemoryLink);
   }
+});
+
+test("a link that is made as the last one closes opens the other end again", async (t) => {
+  const {port1, port2} = new MessageChannel();
+  t.teardown(() => port1.close());
+  const [first, far] = [sharedMemoryLink(port1), sharedMemoryLink(port2)];
+  serve(t, sample, {ask: () => "far"}, far);
+  const api = sample.client(first, patient);
+  await api.ask(1);
+  await turn();
+  first.states.subscribe({complete: () => serve(t, sample, {}, sharedMemoryLink(port1))});
+  const closed = lastValueFrom(far.states);
+  const last = api.ask(2).catch(() => {});
+  first.close();
+  await Promise.all([closed, last]);
+  await t.notThrowsAsync(until("the far link is up", () => far.state.status === "up"));
+});
+
+test("after a message that could not be read, its call fails and the ring goes on", async (t) => {
+  const {port1, port2} = new MessageChannel();
+  t.teardown(() => port1.close());
+  serve(t, sample, {ask: (input) => input}, sharedMemoryLink(port2));
+  const api = sample.client(sharedMemoryLink(port1), patient);
+  await api.ask(1);
+  const post = port2.postMessage.bind(port2);
+  port2.postMessage = () => {
+    port2.postMessage = post;
+    setImmediate(() => port1.emit("messageerror", new Error("Unreadable.")));
+  };
+  t.like(await failure(api.ask("x".repeat(9000))), {code: "PEER_CLOSED"});
+  t.deepEqual(await Promise.all([api.ask(1), api.ask(2)]), [1, 2]);
 });
 
 test.heavy("a pool runs its tasks on shared memory", async (t) => {

@@ -1,5 +1,5 @@
 import {sleep} from "../../../platform/scheduling.ts";
-import {Timer} from "../../../platform/timer.ts";
+import {backoffMs, Timer} from "../../../platform/timer.ts";
 import type {LogConsumer} from "../../../transport/brokers/log.ts";
 import type {Extent} from "../shapes.ts";
 import {type GroupPlan, Membership} from "./membership.ts";
@@ -59,7 +59,7 @@ export class KafkaLogConsumer implements LogConsumer {
         else if (hasStarted) plan.failures.delete(plan.groupId);
         if (signal.aborted || (++failures >= ATTEMPTS_TO_START && !hasStarted)) throw error;
         plan.onError(error);
-        await sleep(Math.min(FIRST_PAUSE_MS * 2 ** (failures - 1), LONGEST_PAUSE_MS), signal);
+        await sleep(backoffMs(failures, FIRST_PAUSE_MS, LONGEST_PAUSE_MS), signal);
         signal.throwIfAborted();
       }
     }

@@ -93,14 +93,14 @@ export class RingLane implements Lane, Polled {
   }
 
   #post(ring: RingWriter, packet: unknown[], transferables: readonly object[] | undefined): void {
-    packet.push(ring.id, (ring.posted + 1) | 0);
+    packet.push(ring.id, ring.countPosted(1));
     try {
       this.#host.post(packet, transferables);
     } catch (error) {
+      ring.countPosted(-1);
       this.#wakePeer();
       throw error;
     }
-    ring.countPosted();
     this.#patience.onSent(true);
   }
 
@@ -110,8 +110,10 @@ export class RingLane implements Lane, Polled {
   }
 
   #onPacket(ring: RingReader, packet: unknown[]): void {
+    // Any packet before this one has come, or is lost.
+    ring.arrived = (packet.at(-1) as number) - 1;
     this.drain();
-    ring.arrived = packet.at(-1) as number;
+    ring.arrived++;
     this.#wake();
     this.#host.deliver(packet);
   }

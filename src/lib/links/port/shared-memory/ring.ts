@@ -107,8 +107,9 @@ export class RingWriter {
     return true;
   }
 
-  countPosted(): void {
-    Atomics.store(this.#header, POSTED, (this.posted = (this.posted + 1) | 0));
+  /** Counts a packet that is about to be posted, or takes back one that could not be. It returns the count. */
+  countPosted(change: 1 | -1): number {
+    return Atomics.store(this.#header, POSTED, (this.posted = (this.posted + change) | 0));
   }
 
   get #room(): number {
