@@ -4,11 +4,13 @@ import type {ActionKind} from "./markers.ts";
 
 type IsMarker = {readonly outType: ActionKind};
 
-/** Each action inside a group, as a pair of its dotted name and its marker. */
+/** Each action inside a group, as a pair of its dotted name and its marker. `infer` keeps TypeScript 5.4 from descending without end. */
 type Members<Group, Prefix extends string> = {
   [Name in keyof Group & string]: Group[Name] extends IsMarker
     ? [`${Prefix}${Name}`, Group[Name]]
-    : Members<Group[Name], `${Prefix}${Name}.`>;
+    : Members<Group[Name], `${Prefix}${Name}.`> extends infer Pairs
+      ? Pairs
+      : never;
 }[keyof Group & string];
 
 type GroupedMembers<Api> = 0 extends 1 & Api
