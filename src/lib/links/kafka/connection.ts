@@ -60,7 +60,10 @@ export class KafkaConnection implements BrokerConnection {
   }
 
   ping(): Promise<unknown> {
-    return Promise.all([...this.#cluster.sent(), this.#cluster.topics.ping()]);
+    const answer = Promise.all([...this.#cluster.sent(), this.#cluster.topics.ping()]);
+    // A check that cannot ask is left to the next ping.
+    for (const {tail} of this.#readings.values()) tail.checkProgress().catch(() => {});
+    return answer;
   }
 
   close(): Promise<unknown> {

@@ -1,7 +1,13 @@
+import {clock} from "../../platform/clock.ts";
 import {randomToken} from "../../platform/random.ts";
 import type {Dialect} from "./dialects.ts";
 import type {BatchPayload, Consumer, Message} from "./shapes.ts";
 import type {Topics} from "./topics.ts";
+
+/** A link pings every five seconds, and far more often while it is full. */
+const LEAST_MS_BETWEEN_CHECKS = 4000;
+/** Counted in checks, so that a stall of our own process is not blamed on the client. It leaves time to join a group. */
+const STALLED_AFTER_CHECKS = 4;
 
 export interface TailHost {
   message(message: Message): void;
@@ -14,6 +20,7 @@ export interface TailHost {
  */
 export class Tail {
   readonly ready: Promise<void>;
+  readonly #topics: Topics;
   readonly #topic: string;
   readonly #host: TailHost;
   /** The offset that is due, by partition. */
@@ -21,11 +28,25 @@ export class Tail {
   #consumer: Consumer | undefined;
   readonly #closing = new AbortController();
   #closed = false;
+  #checkedAt = clock.now();
+  #stalledChecks = 0;
 
   constructor(dialect: Dialect, topics: Topics, topic: string, host: TailHost) {
+    this.#topics = topics;
     this.#topic = topic;
     this.#host = host;
-    this.ready = this.#start(dialect, topics);
+    this.ready = this.#start(dialect);
+  }
+
+  /** A client can stop fetching without a word, while the broker goes on answering pings. */
+  async checkProgress(): Promise<void> {
+    if (clock.now() - this.#checkedAt < LEAST_MS_BETWEEN_CHECKS) return;
+    this.#checkedAt = clock.now();
+    const extents = await this.#topics.extents(this.#topic);
+    const isBehind = extents.some(({partition, high}) => BigInt(high) > (this.#next.get(partition) ?? Infinity));
+    this.#stalledChecks = isBehind ? this.#stalledChecks + 1 : 0;
+    if (this.#stalledChecks >= STALLED_AFTER_CHECKS && !this.#closed)
+      this.#lose("has messages that the client does not fetch");
   }
 
   async close(): Promise<void> {
@@ -36,9 +57,9 @@ export class Tail {
     await this.#consumer?.disconnect();
   }
 
-  async #start(dialect: Dialect, topics: Topics): Promise<void> {
+  async #start(dialect: Dialect): Promise<void> {
     const topic = this.#topic;
-    for (const {partition, high} of await topics.extents(topic)) this.#next.set(partition, BigInt(high));
+    for (const {partition, high} of await this.#topics.extents(topic)) this.#next.set(partition, BigInt(high));
     if (this.#closed) return;
     const {consumer, start} = dialect.consumer({
       topic,
@@ -66,6 +87,7 @@ export class Tail {
       if (offset < next) continue;
       if (offset > next) return this.#lose("dropped messages before they were read");
       this.#next.set(partition, ++next);
+      this.#stalledChecks = 0;
       this.#host.message(message);
     }
     payload.resolveOffset(last.offset);

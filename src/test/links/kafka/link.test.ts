@@ -154,6 +154,20 @@ withKafka((address) => {
     });
   }
 
+  it("a consumer that fetches nothing is replaced, and the waiting call goes through", async (t) => {
+    const {open} = setUp(t);
+    let consumers = 0;
+    const stuckAtFirst = intercept(client(), "consumer", (consumer) => {
+      if (consumers++ > 0) return;
+      consumer.on("consumer.group_join", ({payload}) =>
+        consumer.pause(Object.keys(payload.memberAssignment).map((topic) => ({topic}))),
+      );
+    });
+    serve(t, sample, {ask: () => "served"}, open());
+    t.is(await sample.client(open(stuckAtFirst), {timeoutMs: 60_000}).ask(1), "served");
+    t.true(consumers > 1);
+  });
+
   it("closing tells the peers and delivers what was sent, and health follows", async (t) => {
     const {open} = setUp(t);
     const told = deferred<string>();
