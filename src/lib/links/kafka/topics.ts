@@ -40,10 +40,10 @@ export class Topics {
     return this.#patiently(() => this.#admin.fetchTopicOffsets(topic));
   }
 
-  /** A group's offsets, for the partitions where it has one. */
+  /** A group's offsets, for the partitions where it has one. KafkaJS stores -2, for "the oldest", over one out of range. */
   async committed(topic: string, groupId: string): Promise<Map<number, string>> {
     const topics = await this.#patiently(() => this.#admin.fetchOffsets({groupId, topics: [topic]}));
-    const stored = topics.flatMap(({partitions}) => partitions).filter(({offset}) => /^\d+$/.test(offset));
+    const stored = topics.flatMap(({partitions}) => partitions).filter(({offset}) => /^(\d+|-2)$/.test(offset));
     return new Map(stored.map(({partition, offset}) => [partition, offset]));
   }
 

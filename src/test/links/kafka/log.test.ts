@@ -40,6 +40,19 @@ withKafka((address) => {
     return log;
   }
 
+  /** Does what retention would. */
+  async function keepOnlyLast(topic: {channel: string}, published: {position: string}[]) {
+    const [partition, offset] = published.at(-1)!.position.split(":") as [string, string];
+    const admin = client().admin();
+    await admin.connect();
+    try {
+      await admin.fetchTopicOffsets(nameOf(topic));
+      await admin.deleteTopicRecords({topic: nameOf(topic), partitions: [{partition: Number(partition), offset}]});
+    } finally {
+      await admin.disconnect();
+    }
+  }
+
   for (const [name, clientAt] of Object.entries(KAFKA_CLIENTS)) {
     logSuite(name, () => connected(clientAt(address)), {patienceMs, longHandlerMs});
 
@@ -70,12 +83,7 @@ withKafka((address) => {
       const first = consume({"order.placed"() {}});
       await first.ready;
       await first.close();
-      const [partition, offset] = (await place(0, 1, 2, 3)).at(-1)!.position.split(":") as [string, string];
-      const admin = client().admin();
-      await admin.connect();
-      t.teardown(() => admin.disconnect());
-      await admin.fetchTopicOffsets(nameOf(topic));
-      await admin.deleteTopicRecords({topic: nameOf(topic), partitions: [{partition: Number(partition), offset}]});
+      await keepOnlyLast(topic, await place(0, 1, 2, 3));
 
       const [got, errors] = [seen(), seen()];
       consume({"order.placed": got.add}, {logger: {error: (...args) => errors.add(args.join(" "))}});
@@ -84,6 +92,49 @@ withKafka((address) => {
       t.regex(String(errors.items[0]), /Retention has removed 3 events/);
     });
   }
+
+  test("a group keeps its place, and hears of the loss, when KafkaJS resets its only offset first", async (t) => {
+    let isQuick = false;
+    const quickToFetch = intercept(client(), "consumer", (consumer) => {
+      if (!isQuick) return;
+      const fetched = new Promise((resolve) => consumer.on("consumer.start_batch_process", resolve));
+      const {run, subscribe} = consumer;
+      consumer.subscribe = (wanted: {topics: string[]}) => {
+        // The topic of replays stays empty.
+        if (wanted.topics[0] === nameOf(topic))
+          consumer.run = (config) => run(config).then(async () => void (await fetched));
+        return subscribe(wanted);
+      };
+    });
+    const {place, consume, seen, topic} = trial(t, kafkaLog(quickToFetch, {...options, partitions: 1}), patienceMs);
+    const first = consume({"order.placed"() {}}, {from: "latest"});
+    await first.ready;
+    await first.close();
+    await keepOnlyLast(topic, await place(0, 1, 2, 3));
+
+    isQuick = true;
+    const [got, errors] = [seen(), seen()];
+    const logger = {error: (...args: unknown[]) => errors.add(args.join(" "))};
+    await consume({"order.placed": got.add}, {from: "latest", logger}).ready;
+    await place(4);
+    t.deepEqual(await got.until((items) => items.includes(4)), [3, 4]);
+    t.is(errors.items.length, 1);
+    t.regex(String(errors.items[0]), /Retention has removed 3 events/);
+  });
+
+  test("the logger hears of events that retention removed while a handler of KafkaJS was busy", async (t) => {
+    const {place, consume, seen, topic} = setUp(t);
+    const [got, errors, trimmed] = [seen(), seen(), deferred<void>()];
+    const handle = (payload: number) => (got.add(payload), trimmed.promise);
+    await consume({"order.placed": handle}, {logger: {error: (...args) => errors.add(args.join(" "))}}).ready;
+    await place(0);
+    await got.count(1);
+    await keepOnlyLast(topic, await place(1, 2, 3));
+    trimmed.resolve();
+    t.deepEqual(await got.count(2), [0, 3]);
+    t.is(errors.items.length, 1);
+    t.regex(String(errors.items[0]), /Retention has removed 2 events/);
+  });
 
   test("a consumer is killed among 10,000 events, and none is lost", async (t) => {
     const tools = setUp(t);

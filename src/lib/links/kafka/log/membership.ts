@@ -53,6 +53,9 @@ export class Membership {
     const {signal} = this.#over;
     const ended = new Promise((resolve) => signal.addEventListener("abort", resolve));
     try {
+      // Looked at before the first fetch, after which KafkaJS may have replaced the offsets that show a loss.
+      this.#expectFrom(this.#extents, await this.#committed().catch(() => new Map<number, string>()));
+      signal.throwIfAborted();
       await this.#client.start(signal);
       for (signal.throwIfAborted(); !(await this.#place()); signal.throwIfAborted()) await sleep(PLACING_PAUSE_MS);
       placed();
@@ -106,36 +109,41 @@ export class Membership {
    * members both find the group new, both read the extents before either was ready, so either's commit will do.
    */
   async #storePlace(): Promise<void> {
-    const {topic, groupId, from} = this.#plan;
-    const committed = (): Promise<Map<number, string>> =>
-      this.#plan.withTopics((topics) => topics.committed(topic, groupId));
-    let offsets = await committed();
+    const {topic, from} = this.#plan;
+    let offsets = await this.#committed();
     if (offsets.size === 0) {
       await this.#client.consumer.commitOffsets(
         this.#extents.map(({partition, low, high}) => ({topic, partition, offset: from === "latest" ? high : low})),
       );
       // A consumer of KafkaJS that has just crashed reports success.
-      offsets = await committed();
+      offsets = await this.#committed();
     }
     if (offsets.size === 0) return;
     this.#floors = offsets;
-    for (const extent of this.#extents) this.#expectFrom(extent, offsets);
+    this.#expectFrom(this.#extents, offsets);
   }
 
   /** A jump may also be the work of another member, of compaction or of a transaction, so the broker is asked. */
   async #lookForLoss(partition: number): Promise<void> {
-    const {topic, groupId, withTopics} = this.#plan;
+    const {topic, withTopics} = this.#plan;
     const extents = await withTopics((topics) => topics.extents(topic));
-    const offsets = await withTopics((topics) => topics.committed(topic, groupId));
-    for (const extent of extents) if (extent.partition === partition) this.#expectFrom(extent, offsets);
+    const ofPartition = extents.filter((extent) => extent.partition === partition);
+    this.#expectFrom(ofPartition, await this.#committed());
   }
 
-  #expectFrom({partition, low}: Extent, committed: ReadonlyMap<number, string>): void {
-    const stored = BigInt(committed.get(partition) ?? low);
-    const read = this.#expected.get(partition) ?? 0n;
-    const next = stored > read ? stored : read;
-    const lost = BigInt(low) - next;
-    if (lost > 0n) this.#plan.onLoss?.(trimmedUnread(lost, this.#plan.topic));
-    this.#expected.set(partition, lost > 0n ? BigInt(low) : next);
+  #committed(): Promise<Map<number, string>> {
+    const {topic, groupId, withTopics} = this.#plan;
+    return withTopics((topics) => topics.committed(topic, groupId));
+  }
+
+  #expectFrom(extents: readonly Extent[], committed: ReadonlyMap<number, string>): void {
+    for (const {partition, low} of extents) {
+      const stored = BigInt(committed.get(partition) ?? -1);
+      const read = this.#expected.get(partition) ?? -1n;
+      const known = stored > read ? stored : read;
+      const lost = known < 0n ? 0n : BigInt(low) - known;
+      if (lost > 0n) this.#plan.onLoss?.(trimmedUnread(lost, this.#plan.topic));
+      this.#expected.set(partition, known > BigInt(low) ? known : BigInt(low));
+    }
   }
 }
